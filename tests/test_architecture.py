@@ -2,15 +2,18 @@ import ast
 import subprocess
 import sys
 
-from tests.generated import ROOT
+from tests.support.generated import ROOT
 
 SOURCE = ROOT / "python"
-# Each may import only what stands at or after its own place. The last place is the mathematics.
-LAYERS = ["__main__", "cli", "excel.addin", "excel.templates", "excel.udfs", "excel.buttons", "excel", ""]
+# Each may import only what stands at or after its own place. The empty name is the other mathematics.
+LAYERS = ["__main__", "cli", "excel.addin", "excel.templates", "excel.udfs", "excel.buttons", "excel"]
+LAYERS += ["", "development", "triangle", "_tables", "_base"]
 
 
 def layer(module):
-    return next(place for place, name in enumerate(LAYERS) if f"{module}.".startswith(f"xlactuary.{name}"))
+    return LAYERS.index(
+        max((name for name in LAYERS if f"{module}.".startswith(f"xlactuary.{name}")), key=len)
+    )
 
 
 def imports(path):

@@ -4,9 +4,9 @@ import sys
 import openpyxl
 import pytest
 
-from tests.data import example_path
-from tests.generated import ROOT
-from tests.workbooks import values
+from tests.support.data import example_path
+from tests.support.generated import ROOT
+from tests.support.workbooks import values
 from xlactuary.cli import main
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.templates import templates

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tests.generated import REFERENCE, ROOT, reference_page
+from tests.support.generated import REFERENCE, ROOT, reference_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -18,7 +18,7 @@ def anchors(page):
 
 
 def test_the_function_reference_is_current():
-    assert REFERENCE.read_text(encoding="utf-8") == reference_page(), "run python -m tests.generated"
+    assert REFERENCE.read_text(encoding="utf-8") == reference_page(), "run python -m tests.support.generated"
 
 
 def test_every_link_leads_somewhere():

@@ -1,6 +1,6 @@
 """Actuarial methods for Excel and for Python."""
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
 
 __all__ = ["InputError", "__version__"]
 

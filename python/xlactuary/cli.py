@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from xlactuary import InputError, __version__
 
 if TYPE_CHECKING:
-    from xlactuary.excel.cells import Cells
+    from xlactuary._tables.cells import Cells
 
 _BUTTONS = "guess, solve, simulate, normalize, zero"
 
@@ -139,8 +139,8 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _call(options: argparse.Namespace) -> None:
+    from xlactuary._tables.text_files import csv_text
     from xlactuary.excel import udfs
-    from xlactuary.excel.table_files import csv_text
 
     functions = {function.name: function for function in udfs.declarations()}
     function = functions.get(options.name.upper())
@@ -163,7 +163,7 @@ def _call(options: argparse.Namespace) -> None:
 
 def _cells(text: str, name: str) -> "Cells":
     """A word of the command line as cells. @@ starts text whose first letter is @."""
-    from xlactuary.excel.cells import Cells
+    from xlactuary._tables.cells import Cells
     from xlactuary.excel.table_files import read_table
 
     if text.startswith("@"):

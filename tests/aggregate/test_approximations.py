@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from tests.aggregate.oracles import Series
+from tests.support.aggregate_oracle import Series
 from xlactuary import InputError
 from xlactuary.aggregate import CompoundTotal
 from xlactuary.aggregate._saddlepoint import Saddlepoint

@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from tests.aggregate.oracles import Series, listed_poisson, panjer, pareto_tail, rounded_tails, size_law
+from tests.support.aggregate_oracle import (
+    Series,
+    listed_poisson,
+    panjer,
+    pareto_tail,
+    rounded_tails,
+    size_law,
+)
 from xlactuary import InputError
 from xlactuary.aggregate import CompoundTotal
 from xlactuary.convolution import Distribution

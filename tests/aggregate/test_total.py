@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.aggregate.oracles import count_law, size_law
+from tests.support.aggregate_oracle import count_law, size_law
 from xlactuary import InputError
 from xlactuary.aggregate import METHODS, CompoundTotal
 from xlactuary.convolution import Distribution

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import optimize
 
-from tests.aggregate.oracles import Series, listed_poisson, pareto_tail, rounded_tails
+from tests.support.aggregate_oracle import Series, listed_poisson, pareto_tail, rounded_tails
 from xlactuary import InputError
 from xlactuary import distributions as named
 from xlactuary.aggregate import CompoundTotal

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks.timing import Comparison, best_seconds, peak_megabytes
-from tests.credibility_oracle import FIVE_LEVELS, FIVE_ROWS, nine_risks, portfolio, simulated
+from tests.support.credibility_oracle import FIVE_LEVELS, FIVE_ROWS, nine_risks, portfolio, simulated
 from xlactuary.credibility import Experience, fit_credibility, ratio_distribution
 from xlactuary.excel.udfs import CRED_TABLE
 

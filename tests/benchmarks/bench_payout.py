@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from tests.benchmarks.timing import Comparison, best_seconds
-from tests.data import frame
+from tests.support.data import frame
 from xlactuary import payout
 from xlactuary.triangle import read_triangle
 

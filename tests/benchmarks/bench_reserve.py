@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from tests.benchmarks.timing import Comparison, best_seconds
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary.excel.udfs import ZEFF
 from xlactuary.reserve import estimate_factors, reserve_distribution, reserves_by_origin, simulate_reserves
 from xlactuary.triangle import read_triangle

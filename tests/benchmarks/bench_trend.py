@@ -4,9 +4,9 @@ import numpy as np
 from scipy import stats
 
 from tests.benchmarks.timing import Comparison, best_seconds, peak_megabytes
-from tests.data import frame
+from tests.support.data import frame
+from xlactuary._base.cache import forget
 from xlactuary.convolution import Distribution, combine, n_fold_sum
-from xlactuary.excel.cache import forget
 from xlactuary.excel.udfs import TREND_CI
 from xlactuary.trend import bootstrap_trend
 

@@ -13,7 +13,7 @@ from collections import Counter
 
 import numpy as np
 
-from tests.credibility_oracle import KINDS, errors, portfolio, simulated
+from tests.support.credibility_oracle import KINDS, errors, portfolio, simulated
 from xlactuary import InputError
 from xlactuary.credibility import ratio_distribution
 

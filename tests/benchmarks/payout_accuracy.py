@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from tests.payout.known import BASES, PEAKED, SMOOTH, interpolation_errors, triangle_of
+from tests.support.payout_oracle import BASES, PEAKED, SMOOTH, interpolation_errors, triangle_of
 from xlactuary import InputError
 from xlactuary.excel.udfs import PAYOUT_PAID, PAYOUT_TRIANGLE
 from xlactuary.payout import ParametricDensity, fit_triangle, share_paid, triangle_pattern

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tests.data import frame
-from tests.trend_oracle import LEVELS
+from tests.support.data import frame
+from tests.support.trend_oracle import LEVELS
 from xlactuary.convolution import Distribution, fine_mean, n_fold_sum
 
 if __name__ == "__main__":

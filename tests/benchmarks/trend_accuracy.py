@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.trend_oracle import largest_error
+from tests.support.trend_oracle import largest_error
 
 KINDS = ("lognormal", "pareto", "giant", "zeros", "capped")
 RESAMPLES = {

@@ -11,7 +11,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from tests.triangle_layouts import layouts
+from tests.support.triangle_layouts import layouts
 from xlactuary import InputError
 from xlactuary.triangle import read_triangle
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.workbooks import open_template, values
+from tests.support.workbooks import open_template, values
+from xlactuary._tables.tables import up_to_last
 from xlactuary.excel import udfs
 from xlactuary.excel.buttons import buttons_of, press, record
 from xlactuary.excel.hosts.file import FileBook
-from xlactuary.excel.tables import up_to_last
 from xlactuary.excel.templates import templates
 from xlactuary.excel.templates.layout import CHANGED, SOLVED
 

@@ -2,13 +2,13 @@ import json
 
 import pytest
 
-from tests.generated import SIGNATURES, breaks, signatures
+from tests.support.generated import SIGNATURES, breaks, signatures
 
 
 def test_released_signatures_only_grow():
     released = json.loads(SIGNATURES.read_text())
     assert not breaks(released, signatures())
-    assert released == signatures(), "record the additions with python -m tests.generated"
+    assert released == signatures(), "record the additions with python -m tests.support.generated"
 
 
 @pytest.mark.parametrize(

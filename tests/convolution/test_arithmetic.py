@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.data import frame
+from tests.support.data import frame
 from xlactuary import InputError
 from xlactuary.convolution import Distribution, combine, fine_mean, fine_quotient, n_fold_sum
 

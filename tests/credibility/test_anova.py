@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.data import frame
+from tests.support.data import frame
 from xlactuary import InputError
 from xlactuary.credibility import Experience, fit_credibility
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.credibility_oracle import (
+from tests.support.credibility_oracle import (
     FIVE_LEVELS,
     FIVE_ROWS,
     enumerated,
@@ -14,7 +14,7 @@ from tests.credibility_oracle import (
     portfolio,
     simulated,
 )
-from tests.data import frame
+from tests.support.data import frame
 from xlactuary import InputError
 from xlactuary.convolution import Distribution
 from xlactuary.credibility import _ratio, ratio_distribution, simulate_ratio

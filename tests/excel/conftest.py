@@ -7,8 +7,8 @@ import pytest
 
 @pytest.fixture(scope="module")
 def com_server():
-    from tests.simulated_excel.com import windows_xlwings
-    from tests.simulated_excel.model import completed_model
+    from tests.support.simulated_excel.com import windows_xlwings
+    from tests.support.simulated_excel.model import completed_model
 
     with windows_xlwings() as server, completed_model():
         # The simulation makes many objects, and each collection would walk all that is imported.
@@ -19,6 +19,6 @@ def com_server():
 
 @pytest.fixture
 def excel(com_server):
-    from tests.simulated_excel.addin import Excel
+    from tests.support.simulated_excel.addin import Excel
 
     return Excel(com_server)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from xlactuary import InputError
-from xlactuary.excel import cache
-from xlactuary.excel.cells import Cells, Origin
+from xlactuary._base import cache
+from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.excel.declaration import OPTIONAL, to_cells, worksheet_function
 
 
@@ -23,7 +23,7 @@ def test_a_result_has_the_shape_of_its_argument():
 
 def test_an_error_about_an_argument_gains_its_address():
     with pytest.raises(InputError, match=r"power \(Data!B2\): must not be negative"):
-        POWER_OF(2, Cells(-1, "power", Origin("Data", 2, 2)))
+        POWER_OF(2, Cells(-1, "power", Anchor("Data", 2, 2)))
 
 
 @pytest.mark.parametrize(

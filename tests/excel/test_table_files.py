@@ -3,8 +3,9 @@ import pytest
 import xlsxwriter
 
 from xlactuary import InputError
-from xlactuary.excel import delimited_text, table_files
-from xlactuary.excel.table_files import csv_text, read_table
+from xlactuary._tables import delimited_text, text_files
+from xlactuary._tables.text_files import csv_text
+from xlactuary.excel.table_files import read_table
 
 TABLE = [["risk", "amount"], ["Zo\u00eb \u20ac", 1234.5], ["B", -0.25]]
 TEXT = "risk,amount\nZo\u00eb \u20ac,1234.5\nB,-0.25\n"
@@ -92,7 +93,7 @@ def test_a_missing_file_or_a_folder(tmp_path):
 
 
 def test_size_limits(read, monkeypatch):
-    monkeypatch.setattr(table_files, "MAX_TEXT_BYTES", 100)
+    monkeypatch.setattr(text_files, "MAX_TEXT_BYTES", 100)
     monkeypatch.setattr(delimited_text, "MAX_CELLS", 20)
     for text in ("1" * 101, "1\n" * 21, "a;" * 21, "sep=;\na;b;c;d;e\n" + "1\n" * 5):
         with pytest.raises(InputError, match="limit"):

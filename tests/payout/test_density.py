@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.payout.known import UNEVEN, integral, paid_by_quadrature
+from tests.support.payout_oracle import UNEVEN, integral, paid_by_quadrature
 from xlactuary import InputError
 from xlactuary.payout import LinearDensity, ParametricDensity, share_paid
 

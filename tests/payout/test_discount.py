@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.payout.known import BASES, UNEVEN, YEARLY, integral
+from tests.support.payout_oracle import BASES, UNEVEN, YEARLY, integral
 from xlactuary import InputError
 from xlactuary.payout import ParametricDensity, discount_factors, share_paid
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.data import frame
-from tests.payout.known import BASES, PEAKED, UNEVEN, YEARLY, linear
+from tests.support.data import frame
+from tests.support.payout_oracle import BASES, PEAKED, UNEVEN, YEARLY, linear
 from xlactuary import InputError
 from xlactuary.payout import (
     LinearDensity,

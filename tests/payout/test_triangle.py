@@ -1,8 +1,16 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
-from tests.payout.known import BASES, PEAKED, SMOOTH, UNEVEN, YEARLY, interpolation_errors, triangle_of
+from tests.support.data import rows
+from tests.support.payout_oracle import (
+    BASES,
+    PEAKED,
+    SMOOTH,
+    UNEVEN,
+    YEARLY,
+    interpolation_errors,
+    triangle_of,
+)
 from xlactuary import InputError
 from xlactuary.payout import (
     factors_to_ultimate,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary import InputError, reserve
 from xlactuary.reserve import (
     METHODS,

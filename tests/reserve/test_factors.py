@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary import InputError
 from xlactuary.reserve import estimate_factors
 from xlactuary.triangle import read_triangle

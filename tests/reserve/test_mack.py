@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary.reserve import chain_ladder
 from xlactuary.triangle import read_triangle
 

@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy.special import boxcox, inv_boxcox, ndtr, ndtri
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
-from xlactuary._gauss import gauss_nodes
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._base.quadrature import gauss_nodes
 from xlactuary.aggregate._payment import LARGEST_TOTAL
 
 # The normal probability this many deviations further out is too small to count.

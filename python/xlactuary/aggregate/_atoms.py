@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 from xlactuary.aggregate._claims import Claims
 from xlactuary.aggregate._curve import Steps
 from xlactuary.aggregate._payment import TablePayment

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlactuary._arrays import Flags, Floats
-from xlactuary._checks import refuse
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.checks import refuse
 from xlactuary.aggregate._claims import Claims
 from xlactuary.aggregate._fft import Fft
 from xlactuary.aggregate._payment import ContinuousPayment, Payment

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 
 # An amount this close below an atom, relatively, is the atom: 0.3 is not less than 0.1 + 0.2.
 SAME_AMOUNT = 1e-13

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlactuary._arrays import Flags, Floats, Ints
-from xlactuary._checks import refuse
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Flags, Floats, Ints
+from xlactuary._base.checks import refuse
+from xlactuary._base.errors import InputError
 from xlactuary.aggregate._claims import Claims
 from xlactuary.aggregate._curve import SAME_AMOUNT, Curve
 from xlactuary.aggregate._payment import LARGEST_TOTAL, ContinuousPayment, Payment

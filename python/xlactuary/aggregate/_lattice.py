@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.special import expm1
 
-from xlactuary._arrays import Floats, Ints
+from xlactuary._base.arrays import Floats, Ints
 from xlactuary.aggregate._atoms import FewClaims, whole_limits
 from xlactuary.aggregate._claims import Claims
 from xlactuary.aggregate._curve import SAME_AMOUNT, Curve, Steps, with_steps

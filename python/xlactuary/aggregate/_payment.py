@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from xlactuary._arrays import Floats
-from xlactuary._gauss import gauss_nodes
+from xlactuary._base.arrays import Floats
+from xlactuary._base.quadrature import gauss_nodes
 from xlactuary.convolution import Distribution, compress
 from xlactuary.distributions import Size
 

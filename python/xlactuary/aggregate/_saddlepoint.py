@@ -11,8 +11,8 @@ import math
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.aggregate._approximations import Approximation
 from xlactuary.aggregate._claims import Claims
 from xlactuary.aggregate._payment import Payment

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import as_floats, check_choice, refuse, seeded_generator, whole_number
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_POINTS, MAX_TRIALS, check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import as_floats, check_choice, refuse, seeded_generator, whole_number
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_POINTS, MAX_TRIALS, check_limit
 from xlactuary.aggregate._approximations import Approximation, Haldane, NormalApproximation
 from xlactuary.aggregate._censoring import CensoredSaddlepoint, saddlepoint
 from xlactuary.aggregate._claims import Claims

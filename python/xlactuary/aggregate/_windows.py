@@ -5,13 +5,12 @@ the far tail each get a lattice of their own scale.
 """
 
 import math
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
 from functools import cached_property
 
 import numpy as np
 
-from xlactuary._arrays import Floats, Ints
+from xlactuary._base import cache
+from xlactuary._base.arrays import Floats, Ints
 from xlactuary.aggregate._atoms import FewClaims, few_claims
 from xlactuary.aggregate._claims import Claims
 from xlactuary.aggregate._curve import Curve
@@ -27,29 +26,6 @@ _SHORTEST = 1e-60
 _LOG_NEVER = math.log(1e-18)
 # From this size on, steps too close together for a lattice to show are too small to matter.
 _GRAIN_SIZE = 2**16
-
-_MOST_CORNERS = 4_000_000
-_MOST_CURVES = 200
-
-
-class _Store:
-    """The curves last used. All totals share one store, because a caller may keep many totals."""
-
-    def __init__(self) -> None:
-        self._curves: OrderedDict[Hashable, Curve] = OrderedDict()
-        self._corners = 0
-
-    def fetch(self, key: Hashable, build: Callable[[], Curve]) -> Curve:
-        if key not in self._curves:
-            self._curves[key] = build()
-            self._corners += self._curves[key].amounts.size
-            while len(self._curves) > (2 if self._corners > _MOST_CORNERS else _MOST_CURVES):
-                self._corners -= self._curves.popitem(last=False)[1].amounts.size
-        self._curves.move_to_end(key)
-        return self._curves[key]
-
-
-_store = _Store()
 
 
 class Ladder:
@@ -124,7 +100,7 @@ class Ladder:
             window, span = self._windows.setdefault(level, window), self._exact_span(level)
             return exact_curve(window, span) if span else spread_curve(window, size, self._few)
 
-        return _store.fetch((self._identity, level, size), build)
+        return cache.fetch((self._identity, level, size), build)
 
     @cached_property
     def _few(self) -> FewClaims | None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import check_choice, whole_number
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_POINTS
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import check_choice, whole_number
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_POINTS
 from xlactuary.convolution._distribution import LARGEST_AMOUNT, SAME_AMOUNT, Distribution, merge_equal
 from xlactuary.convolution._fft import Term, common_lattice, fft_sum
 from xlactuary.convolution._mesh import DEFAULT_POINTS, checked_points, compress

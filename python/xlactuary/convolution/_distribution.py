@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import as_floats, as_vector, refuse
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import as_floats, as_vector, refuse
+from xlactuary._base.errors import InputError
 
 # Probabilities that differ by less than this differ only by the rounding of a long sum.
 ROUNDING = 1e-12

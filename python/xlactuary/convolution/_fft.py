@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import lambertw, log1p
 
-from xlactuary._arrays import Flags, Floats, Ints
+from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary.convolution._distribution import Distribution
 
 # A distribution, and how many independent copies of it are in the sum.

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import whole_number
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import whole_number
+from xlactuary._base.errors import InputError
 from xlactuary.convolution._arithmetic import (
     MAX_TERMS,
     distinct_sums,

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from xlactuary._arrays import Floats, Ints
-from xlactuary._checks import check_choice, whole_number
-from xlactuary._limits import MAX_POINTS
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.checks import check_choice, whole_number
+from xlactuary._base.limits import MAX_POINTS
 from xlactuary.convolution._distribution import Distribution, merge_equal
 
 MESHES = ("auto", "linear", "log")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlactuary._arrays import Flags, Floats
+from xlactuary._base.arrays import Flags, Floats
 from xlactuary.convolution import Distribution
 from xlactuary.credibility._tabulate import Pass
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import check_choice
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import check_choice
+from xlactuary._base.errors import InputError
 from xlactuary.credibility._experience import LARGEST, Experience
 
 METHODS = ("unbiased", "iterative")

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from xlactuary._arrays import Floats, Ints
+from xlactuary._base.arrays import Floats, Ints
 from xlactuary.credibility._clusters import (
     MEAN,
     SQUARES,

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats, Ints
+from xlactuary._base.arrays import Floats, Ints
 
 # Rows of `centre`. SQUARES is the sum of squares about MEAN: of a risk's years in the bivariate case, of the
 # risks' means in the trivariate case, where WITHIN carries the risks' own sums of squares.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats, Ints
+from xlactuary._base.arrays import Floats, Ints
 from xlactuary.credibility._clusters import AXIS_PAIRS, SQUARES, Clusters
 
 # A key holds, from the top: the block, the count, two flags, and the three coordinates with their bits

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats, Ints
-from xlactuary._checks import as_vector, refuse
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.checks import as_vector, refuse
+from xlactuary._base.errors import InputError
 
 # Within these sizes no weighted sum of squares can overflow.
 LARGEST = 1e60

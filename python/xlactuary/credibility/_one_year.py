@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.convolution import Distribution
 from xlactuary.credibility._clusters import Clusters
 from xlactuary.credibility._portfolio import Law, Portfolio

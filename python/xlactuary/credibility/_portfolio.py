@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats, Ints
-from xlactuary._checks import check_choice, whole_number
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.checks import check_choice, whole_number
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.convolution import Distribution
 from xlactuary.credibility._experience import BAD_VALUE, LARGEST, vector
 from xlactuary.distributions import Count, Size

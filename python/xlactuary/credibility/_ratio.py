@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Flags, Floats, Ints
-from xlactuary._checks import refuse
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Flags, Floats, Ints
+from xlactuary._base.checks import refuse
+from xlactuary._base.errors import InputError
 from xlactuary.convolution import Distribution
 from xlactuary.credibility._agreement import FUZZ, accurate_range, agree, quantiles, tolerance
 from xlactuary.credibility._anova import effective_weight

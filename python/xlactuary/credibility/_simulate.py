@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import seeded_generator, whole_number
-from xlactuary._limits import MAX_TRIALS, check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import seeded_generator, whole_number
+from xlactuary._base.limits import MAX_TRIALS, check_limit
 from xlactuary.credibility._portfolio import Portfolio, Risk, checked_portfolio
 
 MAX_DRAWS = 1_000_000_000

@@ -9,8 +9,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Flags, Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.errors import InputError
 
 # Within these bounds the third moments, and sums of them, stay inside the range of a float.
 SMALLEST_AMOUNT = 1e-30

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 from xlactuary.distributions._base import Named, Shape
 
 LARGEST_COUNT = 1e10

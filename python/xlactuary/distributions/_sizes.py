@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, gammainc, gammaincc, gammainccinv, gammaincinv, ndtr, ndtri
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 from xlactuary.distributions._base import LARGEST_AMOUNT, Named, Shape
 
 # A standard deviation below this share of the mean is lost in the rounding of the amounts themselves.

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_CELLS, check_limit
-from xlactuary.excel.cells import Cells, Rows, Value
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_CELLS, check_limit
+from xlactuary._tables.cells import Cells, Rows, Value
 
 WIZARD_TEXT_LIMIT = 255
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.triangle import Triangle
 
 MONTHS = {"Y": 12, "H": 6, "Q": 3, "M": 1}

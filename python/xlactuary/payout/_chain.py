@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Flags, Floats
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.payout._checks import MAX_FIT_KNOTS, check_increasing
 from xlactuary.payout._pattern import Observations
 from xlactuary.triangle import Triangle

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import as_floats, as_vector, refuse
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import as_floats, as_vector, refuse
+from xlactuary._base.errors import InputError
 
 MAX_FIT_KNOTS = 750  # over 60 years by month; a fit's time grows with the cube of this
 MAX_YEARS = 1_000

@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats, Ints
-from xlactuary._checks import refuse
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_KNOTS, check_limit
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.checks import refuse
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_KNOTS, check_limit
 from xlactuary.payout._checks import MIN_YEARS, check_increasing, finite, number, probabilities, vector
 
 TOTAL_TOLERANCE = 0.005  # room for a table that was rounded for print

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import refuse
-from xlactuary._errors import InputError
-from xlactuary._gauss import gauss_nodes
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import refuse
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
+from xlactuary._base.quadrature import gauss_nodes
 from xlactuary.payout._basis import Basis, read_basis
 from xlactuary.payout._checks import MAX_YEARS, check_increasing, vector
 from xlactuary.payout._density import LagDensity

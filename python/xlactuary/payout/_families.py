@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.payout._checks import MAX_YEARS, vector
 from xlactuary.payout._density import LagDensity, checked_point_mass
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._families import FAMILIES, ParametricDensity
 from xlactuary.payout._pattern import Observations

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.payout._checks import MAX_FIT_KNOTS, check_increasing, vector
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import refuse
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import refuse
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._checks import MAX_FIT_KNOTS, MAX_YEARS, MIN_YEARS, check_increasing, vector
 from xlactuary.payout._shares import periods_in

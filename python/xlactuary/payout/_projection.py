@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.payout._basis import basis_of_triangle, read_basis
 from xlactuary.payout._density import LagDensity
 from xlactuary.payout._discount import discount_factors, spot_curve, values_by_period

@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlactuary._arrays import Floats, Ints
-from xlactuary._errors import InputError
-from xlactuary._gauss import gauss_nodes
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.errors import InputError
+from xlactuary._base.quadrature import gauss_nodes
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._density import LagDensity, knot_areas
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 from xlactuary.payout._density import LagDensity
 from xlactuary.payout._pattern import Observations
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import refuse, whole_number
-from xlactuary._limits import MAX_POINTS, check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import refuse, whole_number
+from xlactuary._base.limits import MAX_POINTS, check_limit
 from xlactuary.payout._basis import Basis, read_basis
 from xlactuary.payout._checks import MIN_YEARS, finite
 from xlactuary.payout._density import LagDensity

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import seeded_generator, whole_number
-from xlactuary._limits import MAX_TRIALS
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import seeded_generator, whole_number
+from xlactuary._base.limits import MAX_TRIALS
 from xlactuary.payout._basis import read_basis
 from xlactuary.payout._density import LagDensity
 from xlactuary.payout._shares import period_probabilities

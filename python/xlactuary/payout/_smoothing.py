@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.payout._checks import number
 from xlactuary.payout._solver import Problem
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg.lapack import dgels
 from scipy.optimize import nnls
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._density import knot_areas
 from xlactuary.payout._pattern import Observations

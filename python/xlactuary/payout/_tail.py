@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
 from xlactuary.payout._checks import number
 from xlactuary.payout._pattern import Observations
 

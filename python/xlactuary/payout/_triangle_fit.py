@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from xlactuary._arrays import Floats
-from xlactuary._checks import whole_number
-from xlactuary._limits import MAX_POINTS
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import whole_number
+from xlactuary._base.limits import MAX_POINTS
 from xlactuary.payout._basis import basis_of_triangle, read_basis
 from xlactuary.payout._chain import chain_shares
 from xlactuary.payout._fit import linear_fit

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._checks import MAX_FIT_KNOTS, MAX_YEARS
 from xlactuary.payout._knots import subdivided

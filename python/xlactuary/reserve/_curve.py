@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from xlactuary._arrays import Floats, Ints
+from xlactuary._base.arrays import Floats, Ints
 
 # Amounts are near 1, and are held within this factor of it so that nothing overflows.
 HUGE = 1e100

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from xlactuary import _deviates
-from xlactuary._arrays import Floats
-from xlactuary._checks import refuse, seeded_generator, whole_number
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_TRIALS
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import refuse, seeded_generator, whole_number
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_TRIALS
 from xlactuary.reserve import _curve
 from xlactuary.reserve._factors import Factors
 from xlactuary.reserve._model import Model, Step, build_model
 from xlactuary.triangle import Triangle
+from xlactuary.zeff import _deviates
 
 _LEAST_TAIL = 1e-6
 _LARGEST_MULTIPLE = 1e12  # of the amount paid to date

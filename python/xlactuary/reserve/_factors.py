@@ -7,9 +7,9 @@ from math import inf, isnan, log, nan, sqrt
 import numpy as np
 
 from xlactuary import zeff
-from xlactuary._arrays import Flags, Floats
-from xlactuary._checks import check_choice
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.checks import check_choice
+from xlactuary._base.errors import InputError
 from xlactuary.reserve._ratios import check_triangle, link_ratios, observed_ratios, settled_ages
 from xlactuary.triangle import Triangle
 

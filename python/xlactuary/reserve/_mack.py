@@ -5,7 +5,7 @@ from math import nan, sqrt
 
 import numpy as np
 
-from xlactuary._arrays import Floats
+from xlactuary._base.arrays import Floats
 from xlactuary.reserve._ratios import check_triangle, observed_ratios, settled_ages
 from xlactuary.triangle import Triangle
 

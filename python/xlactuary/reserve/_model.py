@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary import _deviates
-from xlactuary._arrays import Flags, Floats
-from xlactuary._checks import check_choice
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.checks import check_choice
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.reserve._factors import LARGEST_SIGMA, METHODS, Factors, estimate_factors
 from xlactuary.reserve._ratios import MAX_AGES, check_triangle, link_ratios
 from xlactuary.triangle import Triangle
+from xlactuary.zeff import _deviates
 
 CALIBRATED_THETA = 2.0
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from xlactuary._arrays import Flags, Floats
-from xlactuary._checks import refuse
-from xlactuary._errors import InputError
-from xlactuary._limits import check_limit
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.checks import refuse
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary.triangle import Triangle
 
 MAX_AGES = 600

@@ -12,7 +12,15 @@ import pyvbaanalysis
 from pyopenvba.interpreter._parse import parse_module
 
 import xlactuary
-from tests.simulated_excel.addin import MAC, WINDOWS, WINDOWS_32, addin_path, for_pyopenvba, modules, ribbon
+from tests.support.simulated_excel.addin import (
+    MAC,
+    WINDOWS,
+    WINDOWS_32,
+    addin_path,
+    for_pyopenvba,
+    modules,
+    ribbon,
+)
 from xlactuary.excel.addin.build import build_addin, built_versions
 from xlactuary.excel.buttons import LABELS
 from xlactuary.excel.templates import templates

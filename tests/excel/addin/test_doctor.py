@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.excel.addin.computers import XLWINGS, answer_probes, computer
+from tests.support.computers import XLWINGS, answer_probes, computer
 from xlactuary import __version__
 from xlactuary.excel.addin.doctor import doctor
 from xlactuary.excel.addin.findings import Level

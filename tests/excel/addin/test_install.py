@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.excel.addin.computers import answer_probes, computer, snapshot, upgraded
+from tests.support.computers import answer_probes, computer, snapshot, upgraded
 from xlactuary import InputError, __version__
 from xlactuary.excel.addin import install as installing
 from xlactuary.excel.addin import machine as places

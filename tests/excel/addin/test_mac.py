@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.simulated_excel.addin import Excel
-from tests.simulated_excel.com import xlwings_book
-from tests.workbooks import template_path
+from tests.support.simulated_excel.addin import Excel
+from tests.support.simulated_excel.com import xlwings_book
+from tests.support.workbooks import template_path
 from xlactuary.excel.addin import bridge
 from xlactuary.excel.addin.settings import settings_path, write_settings
 from xlactuary.excel.addin.sources import source

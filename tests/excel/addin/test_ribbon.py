@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xlsxwriter
 
-from tests.simulated_excel.com import Dispatch
-from tests.workbooks import open_template, template_path
+from tests.support.simulated_excel.com import Dispatch
+from tests.support.workbooks import open_template, template_path
 from xlactuary.excel import udfs
 from xlactuary.excel.addin import bridge, self_test
 from xlactuary.excel.templates import templates

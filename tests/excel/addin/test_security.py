@@ -8,7 +8,7 @@ import sys
 import pytest
 import xlsxwriter
 
-from tests.simulated_excel.addin import DLL, HOME, PYTHON, SETTINGS, modules
+from tests.support.simulated_excel.addin import DLL, HOME, PYTHON, SETTINGS, modules
 from xlactuary import __version__
 from xlactuary.excel.addin import server
 

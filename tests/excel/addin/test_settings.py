@@ -4,7 +4,7 @@ from pathlib import Path, PureWindowsPath
 
 import pytest
 
-from tests.simulated_excel.addin import HOME, PYTHON, SETTINGS
+from tests.support.simulated_excel.addin import HOME, PYTHON, SETTINGS
 from xlactuary.excel.addin.settings import read_settings, settings_path, write_settings
 from xlactuary.excel.addin.sources import source
 

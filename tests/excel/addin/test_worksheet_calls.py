@@ -7,9 +7,9 @@ import pytest
 from pyopenvba.interpreter._values import VBAErrorValue
 from scipy import stats
 
-from tests.simulated_excel.addin import HOME
+from tests.support.simulated_excel.addin import HOME
+from xlactuary._tables.cell_kinds import ERROR_CODES
 from xlactuary.excel.addin import bridge
-from xlactuary.excel.cell_kinds import ERROR_CODES
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
 from xlactuary.excel.udfs import ZEFF, declarations
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from tests.workbooks import open_template, values
+from tests.support.workbooks import open_template, values
 from xlactuary import InputError
+from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
-from xlactuary.excel.cells import Cells
 
 
 def pressed(button, **inputs):

@@ -3,11 +3,11 @@ import openpyxl
 import pytest
 from scipy import stats
 
-from tests.libreoffice import needs_libreoffice, recalculated
-from tests.workbooks import open_template, values
+from tests.support.libreoffice import needs_libreoffice, recalculated
+from tests.support.workbooks import open_template, values
 from xlactuary import InputError
+from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
-from xlactuary.excel.cells import Cells
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.templates.layout import CHANGED, SOLVED, UNSOLVED
 from xlactuary.payout import LinearDensity, fit_pattern, period_probabilities

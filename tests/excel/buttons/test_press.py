@@ -1,10 +1,10 @@
 import openpyxl
 import pytest
 
-from tests.workbooks import open_template, template_path, values
+from tests.support.workbooks import open_template, template_path, values
 from xlactuary import InputError
+from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press, record
-from xlactuary.excel.cells import Cells
 from xlactuary.excel.hosts.file import FileBook
 
 

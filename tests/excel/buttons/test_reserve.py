@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
-from tests.workbooks import open_template, values
+from tests.support.data import rows
+from tests.support.workbooks import open_template, values
 from xlactuary import InputError
+from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
-from xlactuary.excel.cells import Cells
 from xlactuary.excel.udfs import RESERVE_FACTORS, RESERVE_INV
 
 

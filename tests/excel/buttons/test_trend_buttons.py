@@ -2,11 +2,11 @@ import numpy as np
 import openpyxl
 import pytest
 
-from tests.workbooks import open_template, template_path, values
+from tests.support.workbooks import open_template, template_path, values
 from xlactuary import InputError
+from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
 from xlactuary.excel.buttons.trend import BUTTONS
-from xlactuary.excel.cells import Cells
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.trend import bootstrap_trend
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from tests.simulated_excel.com import Dispatch, xlwings_book
+from tests.support.simulated_excel.com import Dispatch, xlwings_book
 from xlactuary import InputError
 from xlactuary.excel.hosts.live import LiveBook
 

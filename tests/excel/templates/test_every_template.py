@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 from lxml import etree
 
-from tests.generated import ROOT
-from tests.libreoffice import convert, needs_libreoffice, needs_poppler, recalculated
-from tests.workbooks import open_template, template_path, values
+from tests.support.generated import ROOT
+from tests.support.libreoffice import convert, needs_libreoffice, needs_poppler, recalculated
+from tests.support.workbooks import open_template, template_path, values
 from xlactuary.excel import udfs
 from xlactuary.excel.buttons import buttons_of, press, record
 from xlactuary.excel.templates import templates, write_template
@@ -64,7 +64,7 @@ def test_a_template(name, tmp_path):
     written = contents(path, stored=False)
     committed = contents(ROOT / "workbooks" / path.name, stored=False)
     stale = differences(committed, written, rel_tol=1e-6, abs_tol=1e-9)
-    assert not stale or stale.keys() <= varying_cells(name, tmp_path), "run python -m tests.generated"
+    assert not stale or stale.keys() <= varying_cells(name, tmp_path), "run python -m tests.support.generated"
     # The templates must work without the add-in.
     formulas = openpyxl_formulas(path)
     assert not [text for text in formulas if re.search(rf"\b({'|'.join(udfs.__all__)})\(|_xl", text)]

@@ -1,8 +1,8 @@
 import pytest
 
 from xlactuary import InputError
+from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.aggregate import _windows
-from xlactuary.excel.cells import Cells, Origin
 from xlactuary.excel.udfs import AGG_INV, AGG_LAYER, AGG_TAIL, AGG_TVAR, DIST_SUM
 
 POISSON, LOGNORMAL = [["poisson", 10]], [["lognormal", 7, 1]]
@@ -63,7 +63,7 @@ def test_cells_that_read_one_total_share_its_lattices(monkeypatch):
         ((0.9, POISSON, [["pareto", 0.9, 1]]), "severity.*no finite mean"),
         ((0.9, POISSON, LOGNORMAL, "panjer"), "method"),
         ((0.9, POISSON, LOGNORMAL, None, 0), "limit.*leave it blank"),
-        ((Cells([[0.9], [99]], "p", Origin("Risk", 4, 1)), POISSON, LOGNORMAL), "Risk!A5"),
+        ((Cells([[0.9], [99]], "p", Anchor("Risk", 4, 1)), POISSON, LOGNORMAL), "Risk!A5"),
     ],
 )
 def test_refusals(arguments, words):

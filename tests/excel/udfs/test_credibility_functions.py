@@ -3,7 +3,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary import InputError
 from xlactuary.excel.udfs import (
     CRED_ANOVA,

@@ -1,7 +1,7 @@
 import pytest
 
 from xlactuary import InputError
-from xlactuary.excel.cells import Cells, Origin
+from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.excel.udfs import DIST_CDF, DIST_COMBINE, DIST_INV, DIST_STATS, DIST_SUM
 
 DIE = [1, 2, 3, 4, 5, 6]
@@ -43,6 +43,6 @@ def test_discarded_probability_follows_the_chain():
 
 def test_errors_name_the_cell():
     with pytest.raises(InputError, match=r"p \(Sheet1!B2\)"):
-        DIST_INV(Cells([[0.5, 0.5], [0.5, 2]], "p", Origin("Sheet1", 1, 1)), DIE)
+        DIST_INV(Cells([[0.5, 0.5], [0.5, 2]], "p", Anchor("Sheet1", 1, 1)), DIE)
     with pytest.raises(InputError, match=r"op.*not one of"):
         DIST_COMBINE(DIE, "^", DIE)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary import InputError
+from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.excel import udfs
-from xlactuary.excel.cells import Cells, Origin
 
 MEDMAL = rows("medmal_pattern")
 SHARES = [[row[1]] for row in MEDMAL[1:]]
@@ -14,7 +14,7 @@ SHORT_LAGS = [["point mass", 0.2], [0, 0.4], [0.5, 1.0], [1, 0.4], [1.5, 0]]
 
 
 def at_b2(value, name):
-    return Cells(value, name, Origin("Data", 2, 2))
+    return Cells(value, name, Anchor("Data", 2, 2))
 
 
 def turned(table):

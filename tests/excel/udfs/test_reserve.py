@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary import InputError
 from xlactuary.excel.udfs import RESERVE_CDF, RESERVE_FACTORS, RESERVE_INV, RESERVE_TABLE
 

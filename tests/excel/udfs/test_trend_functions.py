@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.data import rows
+from tests.support.data import rows
 from xlactuary import InputError
-from xlactuary.excel.cells import Cells, Origin
+from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.excel.udfs import DIST_INV, DIST_STATS, TREND_CI, TREND_CLAIMS_NEEDED, TREND_DIST, TREND_INV
 
 MEDICAL = rows("medical_1983"), rows("medical_1984")
@@ -34,7 +34,7 @@ def test_a_zero_denominator_is_in_the_table():
 
 def test_errors_name_the_cell():
     with pytest.raises(InputError, match=r"later \(Claims!D9\).*negative"):
-        TREND_CI([1, 2, 3], Cells([["Paid"], [5], [-2]], "later", Origin("Claims", 7, 4)))
+        TREND_CI([1, 2, 3], Cells([["Paid"], [5], [-2]], "later", Anchor("Claims", 7, 4)))
     with pytest.raises(InputError, match=r"p, column 2.*probability"):
         TREND_INV([[0.5, 1]], *MEDICAL)
 

@@ -15,11 +15,11 @@ from typing import Any
 import xlwings
 
 from xlactuary import __version__
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Anchor, Cells, KindError, Rows, Value
+from xlactuary._tables.number_text import DecimalMark
 from xlactuary.excel import udfs
-from xlactuary.excel.cells import Cells, KindError, Origin, Rows, Value
 from xlactuary.excel.hosts.live import LiveBook, from_excel, to_excel
-from xlactuary.excel.number_text import DecimalMark
 
 # Longer text in a table from VBA turns the whole table into #VALUE!.
 _TABLE_TEXT_LIMIT = 255
@@ -129,12 +129,12 @@ def _decimal_mark(mark: str) -> DecimalMark | None:
 
 
 def _argument(values: Any, place: str, name: str, mark: DecimalMark | None) -> Cells:
-    origin = None
+    anchor = None
     if place:
         row, column, sheet = place.split(",", 2)
-        origin = Origin(sheet, int(row), int(column))
+        anchor = Anchor(sheet, int(row), int(column))
     plain = values is None or type(values) is float
-    return Cells(values if plain else from_excel(values), name, origin, decimal_mark=mark)
+    return Cells(values if plain else from_excel(values), name, anchor, decimal_mark=mark)
 
 
 def _for_cells(result: Value | Rows) -> Value | Rows:

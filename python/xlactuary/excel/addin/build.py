@@ -15,10 +15,10 @@ from pyopenvba.cfb import CFB
 from pyopenvba.exceptions import PyOpenVBAError
 from pyopenvba.vba import VBAModuleKind, compress, decompress
 
-from xlactuary._errors import InputError
+from xlactuary._base.atomic import write_atomically
+from xlactuary._base.errors import InputError
 from xlactuary.excel.addin import vba
 from xlactuary.excel.addin.sources import source
-from xlactuary.excel.atomic import write_atomically
 from xlactuary.excel.templates import templates
 from xlactuary.excel.udfs import declarations
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
 from xlactuary.excel.addin import doctor_windows
 from xlactuary.excel.addin.findings import REINSTALL, Finding, ok, problem, warning
 from xlactuary.excel.addin.machine import ADDIN_NAME, NO_EXCEL, SCRIPT_NAME, WITHOUT_EXCEL, Machine

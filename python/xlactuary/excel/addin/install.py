@@ -11,7 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlactuary import __version__
-from xlactuary._errors import InputError
+from xlactuary._base.atomic import write_atomically
+from xlactuary._base.errors import InputError
 from xlactuary.excel.addin.doctor import examine
 from xlactuary.excel.addin.doctor_windows import STORE_PYTHON
 from xlactuary.excel.addin.findings import Level
@@ -27,7 +28,6 @@ from xlactuary.excel.addin.machine import (
 from xlactuary.excel.addin.probe import Probe, probe
 from xlactuary.excel.addin.settings import PYTHON_FLAGS, read_settings, write_settings
 from xlactuary.excel.addin.sources import source
-from xlactuary.excel.atomic import write_atomically
 
 _SIGNATURE = b"Written by xlactuary install"
 _MADE_FOLDERS = "made-folders.json"

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from xlactuary._tables.cells import Rows
 from xlactuary.excel.buttons import press
-from xlactuary.excel.cells import Rows
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.hosts.live import LiveBook
 from xlactuary.excel.templates import write_template

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from xlactuary import __version__
-from xlactuary._limits import MAX_CELLS
+from xlactuary._base.limits import MAX_CELLS
 from xlactuary.excel.addin.settings import PYTHON_FLAGS
 from xlactuary.excel.declaration import WorksheetFunction
 

@@ -3,14 +3,15 @@
 import functools
 from collections.abc import Mapping
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Cells, Rows
+from xlactuary._tables.tables import sequence, tidy
 from xlactuary.excel.buttons import record
 from xlactuary.excel.buttons.action import Buttons
-from xlactuary.excel.cells import Cells, Rows
 from xlactuary.excel.declaration import checked_arithmetic, to_cells
 from xlactuary.excel.discovery import declared_in
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.tables import sequence, tidy
+from xlactuary.excel.report import reporting
 
 LABELS = {
     "guess": "Guess Start Values",
@@ -42,17 +43,17 @@ def press(book: Book, button: str) -> list[str]:
     if button != "zero":
         record.refuse_overrun(book, buttons.inputs)
     book.progress(f"{LABELS[button]}: working")
-    with checked_arithmetic():
+    with checked_arithmetic(), reporting() as report:
         outcome = buttons.actions[button](book)
-    writes = {name: _rows(value) for name, value in outcome.writes.items()}
+    writes = {name: _rows(value) for name, value in outcome.writes.items() if book.has(name)}
     if outcome.solved is not None:
-        copies = record.copies(book, buttons.inputs, writes) if outcome.solved else {}
+        copies = record.copies(book, [*filter(book.has, buttons.inputs)], writes) if outcome.solved else {}
         # Cleared first and set last, so that a write that fails midway never passes for solved.
         _write_all(book, {record.SOLVED: [[False]], **writes, **copies}, buttons.formulas)
         book.write(record.SOLVED, [[outcome.solved]])
     else:
         _write_all(book, writes, buttons.formulas)
-    return list(outcome.summary)
+    return [*outcome.summary, *report.lines()]
 
 
 def enter(book: Book, name: str, cells: Cells) -> None:
@@ -106,6 +107,7 @@ def _write_all(book: Book, writes: Mapping[str, Rows], formulas: tuple[str, ...]
                 raise book.read(name).error(
                     f"has room for {room:,} {what} and needs {count:,}; insert {what} inside it and try again"
                 )
+    formulas = tuple(filter(book.has, formulas))
     for name in (*writes, *formulas):
         book.check_writable(name)
     for name in formulas:

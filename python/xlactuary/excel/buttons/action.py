@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from xlactuary.excel.cells import Cells
+from xlactuary._tables.cells import Cells
 from xlactuary.excel.hosts.book import Book
 
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Cells, Rows, Value, keyword, locate
+from xlactuary._tables.tables import tidy, up_to_last
 from xlactuary.aggregate import METHODS, CompoundTotal
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.aggregate_check import Drawn
-from xlactuary.excel.cells import Cells, Rows, Value, keyword, locate
-from xlactuary.excel.compound_cells import read_total
-from xlactuary.excel.distribution_cells import amounts_and_weights
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.tables import tidy, up_to_last
+from xlactuary.excel.ranges.aggregate import read_total
+from xlactuary.excel.ranges.distributions import amounts_and_weights
 
 TABLE = "table"
 METHOD_LABELS = ("FFT", "Saddlepoint", "Haldane", "Normal")

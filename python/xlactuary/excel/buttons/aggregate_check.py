@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary.aggregate import CompoundTotal
 
 # The simulated figure, and by how many standard errors it exceeds the FFT's.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from xlactuary._tables.cells import locate
 from xlactuary.excel.buttons.action import Outcome
-from xlactuary.excel.cells import locate
 from xlactuary.excel.hosts.book import Book
 from xlactuary.payout import LagDensity, simulate_payments
 

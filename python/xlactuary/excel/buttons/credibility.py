@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Rows, Value, locate
+from xlactuary._tables.tables import up_to_last
 from xlactuary.credibility import SCHEMES, Credibility, RatioDistribution, simulate_ratio
-from xlactuary.excel import credibility_cells as layout
 from xlactuary.excel.buttons.action import Buttons, Outcome
-from xlactuary.excel.cells import Rows, Value, locate
-from xlactuary.excel.group_list_cells import Observations, list_columns, read_list
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.tables import up_to_last
+from xlactuary.excel.ranges import credibility as layout
+from xlactuary.excel.ranges.group_list import Observations, list_columns, read_list
 
 SOURCES = ("columns", "list")
 LEVELS = np.array([0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99])

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary.excel import tables
+from xlactuary._base.arrays import Floats
+from xlactuary._tables import tables
+from xlactuary._tables.cells import Cells, Rows, Value, locate
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.claim_simulation import NO_SIMULATION, SETTINGS, simulate_claims
-from xlactuary.excel.cells import Cells, Rows, Value, locate
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.payout_cells import density_rows, read_smoothing
-from xlactuary.excel.triangle_cells import is_incremental, read_triangle_cells
+from xlactuary.excel.ranges.payout import density_rows, read_smoothing
+from xlactuary.excel.ranges.triangle import is_incremental, read_triangle_cells
 from xlactuary.payout import (
     LinearDensity,
     PayoutFit,

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cell_kinds import Kind
+from xlactuary._tables.cells import Cells, locate
+from xlactuary._tables.tables import sequence, up_to_last
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.claim_simulation import NO_SIMULATION, SETTINGS, simulate_claims
-from xlactuary.excel.cell_kinds import Kind
-from xlactuary.excel.cells import Cells, locate
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.payout_cells import read_pattern, read_smoothing
-from xlactuary.excel.tables import sequence, up_to_last
+from xlactuary.excel.ranges.payout import read_pattern, read_smoothing
 from xlactuary.payout import LinearDensity, fit_pattern, guess_density, normalized_pattern
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from xlactuary._errors import InputError
-from xlactuary.excel.cells import Rows
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Rows
+from xlactuary._tables.tables import up_to_last
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.tables import up_to_last
 
 FORMAT_VERSION = 1
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlactuary import zeff
-from xlactuary._arrays import Floats
-from xlactuary.excel import reserve_cells
+from xlactuary._base.arrays import Floats
+from xlactuary._tables.cells import Cells, Rows, Value, locate
+from xlactuary._tables.tables import up_to_last
 from xlactuary.excel.buttons import reserve_judgements as judgements
 from xlactuary.excel.buttons.action import Buttons, Outcome
-from xlactuary.excel.cells import Cells, Rows, Value, locate
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.reserve_cells import known, quantiles
-from xlactuary.excel.tables import up_to_last
-from xlactuary.excel.triangle_cells import is_incremental, read_triangle_cells
+from xlactuary.excel.ranges import reserve as reserve_cells
+from xlactuary.excel.ranges.reserve import known, quantiles
+from xlactuary.excel.ranges.triangle import is_incremental, read_triangle_cells
 from xlactuary.reserve import (
     METHODS,
     Factors,

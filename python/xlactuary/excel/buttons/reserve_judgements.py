@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
-from xlactuary.excel import tables
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables import tables
+from xlactuary._tables.cell_kinds import Kind
+from xlactuary._tables.cells import Cells, Index, Value
 from xlactuary.excel.buttons import record
-from xlactuary.excel.cell_kinds import Kind
-from xlactuary.excel.cells import Cells, Index, Value
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.reserve_cells import FACTOR_HEADINGS, factor_columns, in_use
+from xlactuary.excel.ranges.reserve import FACTOR_HEADINGS, factor_columns, in_use
 from xlactuary.reserve import Factors
 
 KEEP = "keep_judgements"

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Rows, Value, locate
 from xlactuary.convolution import Distribution
 from xlactuary.excel.buttons.action import Buttons, Outcome
-from xlactuary.excel.cells import Rows, Value, locate
-from xlactuary.excel.distribution_cells import amounts_and_weights
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.trend_cells import read_claims, remembered_claims_needed, remembered_trend
+from xlactuary.excel.ranges.distributions import amounts_and_weights
+from xlactuary.excel.ranges.trend import read_claims, remembered_claims_needed, remembered_trend
 from xlactuary.trend import INTERVALS, TREATMENTS, Trend, simulate_trend
 
 PERIODS = ("earlier", "later")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from xlactuary.excel.cells import Cells, Value
+from xlactuary._tables.cells import Cells, Value
 
 
 class Book(Protocol):

@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from datetime import datetime
 from typing import Any, Self
 
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_CELLS, check_limit
-from xlactuary.excel.cell_kinds import ERROR_CODES
-from xlactuary.excel.cells import Cells, Origin, Rows, Value
-from xlactuary.excel.number_text import DecimalMark
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_CELLS, check_limit
+from xlactuary._tables.cell_kinds import ERROR_CODES
+from xlactuary._tables.cells import Anchor, Cells, Rows, Value
+from xlactuary._tables.number_text import DecimalMark
 
 # COM gives the error that VBA calls CVErr(n) as the integer _COM_ERROR + n. Numbers in cells are floats.
 _COM_ERROR = -2146828288
@@ -62,8 +62,8 @@ def _combined(exact: Any, typed: Any) -> Rows:
     return from_excel([list(map(cell, *rows)) for rows in pairs])
 
 
-def _origin(block: Any) -> Origin:
-    return Origin(block.sheet.name, block.row, block.column)
+def _anchor(block: Any) -> Anchor:
+    return Anchor(block.sheet.name, block.row, block.column)
 
 
 class LiveBook:
@@ -115,7 +115,7 @@ class LiveBook:
         rows = self._read_on_mac(block) if self._mac else _combined(block.api.Value2, block.api.Value)
         if (len(rows), *set(map(len, rows))) != shape:
             raise InputError(f"Excel did not send every cell of the range {name}; try again")
-        return Cells(rows, name, _origin(block), decimal_mark=self._decimal_mark)
+        return Cells(rows, name, _anchor(block), decimal_mark=self._decimal_mark)
 
     def write(self, name: str, rows: Sequence[Sequence[Value]]) -> None:
         block, (height, width) = self._block(name), self.shape(name)
@@ -142,7 +142,7 @@ class LiveBook:
         block, (height, width) = self._block(name), self.shape(name)
         obstacle = self._ask("Obstacle", block)
         if obstacle != "none":
-            address = _origin(block).address((0, 0), (height - 1, width - 1))
+            address = _anchor(block).address((0, 0), (height - 1, width - 1))
             raise InputError(f"{name} ({address}) cannot be written, because {_OBSTACLES[obstacle]}")
 
     def progress(self, message: str) -> None:

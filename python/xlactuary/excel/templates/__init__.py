@@ -4,7 +4,7 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
 from xlactuary.excel.buttons import press
 from xlactuary.excel.discovery import declared_in
 from xlactuary.excel.hosts.file import FileBook

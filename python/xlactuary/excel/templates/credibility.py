@@ -1,9 +1,9 @@
 """The credibility workbook: premiums by analysis of variance, and the distribution of Z."""
 
+from xlactuary._tables.cells import Rows
 from xlactuary.credibility import METHODS, SCHEMES
 from xlactuary.excel.buttons.credibility import LEVELS, PERCENTILES, SIMULATED_PERCENTILES, SOURCES
-from xlactuary.excel.cells import Rows
-from xlactuary.excel.credibility_cells import PARAMETERS, SOURCES_OF_VARIATION, STATISTICS
+from xlactuary.excel.ranges.credibility import PARAMETERS, SOURCES_OF_VARIATION, STATISTICS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template

@@ -3,13 +3,13 @@
 from xlsxwriter.utility import xl_range
 
 from xlactuary.excel.buttons.development import BASES, CURVE_POINTS, EXAMPLE_NAME, SMALL_ULTIMATE
+from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.simulation_sheet import add_simulation_sheet
 from xlactuary.excel.templates.style import AMOUNT, FACTOR, GREEN, NAVY, ORANGE, PERCENT, Role
-from xlactuary.excel.triangle_cells import AMOUNTS
 
 _ORIGINS = 80
 _AGES = 160

@@ -3,7 +3,7 @@
 import csv
 from importlib.resources import files
 
-from xlactuary.excel.cells import Cells, Rows
+from xlactuary._tables.cells import Cells, Rows
 
 
 def example_rows(name: str) -> Rows:

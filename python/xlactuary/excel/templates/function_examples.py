@@ -2,8 +2,8 @@
 
 import functools
 
+from xlactuary._tables.cells import Rows
 from xlactuary.excel import udfs
-from xlactuary.excel.cells import Rows
 from xlactuary.excel.declaration import ExampleResult, ExampleTable, WorksheetFunction
 from xlactuary.excel.templates.example_data import example_column, example_rows
 

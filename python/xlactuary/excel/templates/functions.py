@@ -9,7 +9,7 @@ import textwrap
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from xlactuary.excel.cells import Rows, Value
+from xlactuary._tables.cells import Rows, Value
 from xlactuary.excel.declaration import ExampleTable, WorksheetFunction
 from xlactuary.excel.templates import function_examples as examples
 from xlactuary.excel.templates.example_data import example_rows

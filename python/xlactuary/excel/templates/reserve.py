@@ -4,7 +4,8 @@ import math
 
 from xlactuary.excel.buttons import reserve as buttons
 from xlactuary.excel.buttons.reserve_judgements import EXAMPLE_BOOKED, EXAMPLE_NAME, KEEP
-from xlactuary.excel.reserve_cells import TABLE_PROBABILITIES, origin_headings
+from xlactuary.excel.ranges.reserve import TABLE_PROBABILITIES, origin_headings
+from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template
@@ -21,7 +22,6 @@ from xlactuary.excel.templates.style import (
     RED,
     Role,
 )
-from xlactuary.excel.triangle_cells import AMOUNTS
 from xlactuary.reserve import METHODS
 
 # Ten years by month, or thirty by quarter.

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 
-from xlactuary.excel.cells import Value
+from xlactuary._tables.cells import Value
 from xlactuary.excel.templates.chart import Axis, Series, scatter_chart
 from xlactuary.excel.templates.style import GREEN, LIGHT_BLUE, Role
 

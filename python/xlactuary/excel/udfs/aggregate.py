@@ -1,9 +1,9 @@
 """Compound totals: the sum of a random number of claims."""
 
+from xlactuary._tables.cells import Cells, locate
 from xlactuary.aggregate import METHODS
-from xlactuary.excel.cells import Cells, locate
-from xlactuary.excel.compound_cells import read_total
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
+from xlactuary.excel.ranges.aggregate import read_total
 
 _MODEL = {
     "frequency": (

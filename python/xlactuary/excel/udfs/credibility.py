@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Cells, Rows, Value, locate
 from xlactuary.credibility import SCHEMES, Credibility, Experience, RatioDistribution, fit_credibility
-from xlactuary.excel import credibility_cells as layout
-from xlactuary.excel.cells import Cells, Rows, Value, locate
 from xlactuary.excel.declaration import OPTIONAL, ExampleTable, worksheet_function
-from xlactuary.excel.distribution_cells import distribution_rows
-from xlactuary.excel.group_list_cells import label_values, side_by_side, without_totals
+from xlactuary.excel.ranges import credibility as layout
+from xlactuary.excel.ranges.distributions import distribution_rows
+from xlactuary.excel.ranges.group_list import label_values, side_by_side, without_totals
 
 _EXPERIENCE = {
     "values": "Averages or ratios, such as pure premiums: a column for each group, or one column beside "

@@ -1,10 +1,10 @@
 """Arithmetic on distributions."""
 
+from xlactuary._base.cache import remembered
+from xlactuary._tables.cells import Cells, locate
 from xlactuary.convolution import DEFAULT_POINTS, DISCARD_BELOW, MESHES, OPERATIONS, combine, n_fold_sum
-from xlactuary.excel.cache import remembered
-from xlactuary.excel.cells import Cells, locate
 from xlactuary.excel.declaration import OPTIONAL, ExampleResult, worksheet_function
-from xlactuary.excel.distribution_cells import (
+from xlactuary.excel.ranges.distributions import (
     DISCARDED,
     ZERO_DENOMINATOR,
     distribution_rows,

@@ -3,11 +3,11 @@
 import numpy as np
 
 from xlactuary import payout
-from xlactuary.excel import tables
-from xlactuary.excel.cache import remembered
-from xlactuary.excel.cells import Cells, Rows, locate
+from xlactuary._base.cache import remembered
+from xlactuary._tables import tables
+from xlactuary._tables.cells import Cells, Rows, locate
 from xlactuary.excel.declaration import OPTIONAL, ExampleResult, ExampleTable, worksheet_function
-from xlactuary.excel.payout_cells import (
+from xlactuary.excel.ranges.payout import (
     basis_for,
     basis_remarks,
     density_rows,
@@ -18,7 +18,7 @@ from xlactuary.excel.payout_cells import (
     read_smoothing,
     remarked,
 )
-from xlactuary.excel.triangle_cells import TriangleCells, read_triangle_cells
+from xlactuary.excel.ranges.triangle import TriangleCells, read_triangle_cells
 from xlactuary.payout._basis import accident_basis, read_basis
 
 DEFAULT_CLAIMS = 100_000

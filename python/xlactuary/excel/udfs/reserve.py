@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from xlactuary import reserve
-from xlactuary._limits import check_limit
-from xlactuary.excel import reserve_cells, tables
-from xlactuary.excel.cache import remembered
-from xlactuary.excel.cells import Cells, locate
+from xlactuary._base.cache import remembered
+from xlactuary._base.limits import check_limit
+from xlactuary._tables import tables
+from xlactuary._tables.cells import Cells, locate
 from xlactuary.excel.declaration import OPTIONAL, ExampleTable, worksheet_function
-from xlactuary.excel.triangle_cells import read_triangle_cells
+from xlactuary.excel.ranges import reserve as reserve_cells
+from xlactuary.excel.ranges.triangle import read_triangle_cells
 from xlactuary.triangle import Triangle
 
 _TRIANGLE = "Cumulative amounts: one row an origin, one column an age in months, with or without labels."

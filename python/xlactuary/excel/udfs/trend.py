@@ -1,10 +1,10 @@
 """Trend in average claim size."""
 
+from xlactuary._tables.cells import Cells, locate
 from xlactuary.convolution import compress
-from xlactuary.excel.cells import Cells, locate
 from xlactuary.excel.declaration import OPTIONAL, ExampleTable, worksheet_function
-from xlactuary.excel.distribution_cells import distribution_rows
-from xlactuary.excel.trend_cells import read_claims, remembered_claims_needed, remembered_trend
+from xlactuary.excel.ranges.distributions import distribution_rows
+from xlactuary.excel.ranges.trend import read_claims, remembered_claims_needed, remembered_trend
 from xlactuary.trend import INTERVALS, METHODS, TREATMENTS, Trend
 
 # Enough that a quantile read from the table is within 0.1% for the paper's claims.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from xlactuary import zeff
-from xlactuary._arrays import Floats
-from xlactuary._errors import InputError
-from xlactuary.excel import tables
-from xlactuary.excel.cells import Cells, keyword, locate
+from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
+from xlactuary._tables import tables
+from xlactuary._tables.cells import Cells, keyword, locate
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
 
 _N = 'The sample size, or "infinite". A row of sizes against a column gives a table.'

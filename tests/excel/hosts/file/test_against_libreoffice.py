@@ -6,8 +6,8 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from tests.excel.hosts.file.books import generated, saved, stored, values
-from tests.libreoffice import needs_libreoffice, recalculated
+from tests.support.books import generated, saved, stored, values
+from tests.support.libreoffice import needs_libreoffice, recalculated
 from xlactuary.excel.hosts.file import FileBook
 
 pytestmark = needs_libreoffice

@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from tests.excel.hosts.file.books import (
+from tests.support.books import (
     MAIN,
     SHEET,
     as_excel_saves,
@@ -21,7 +21,7 @@ from tests.excel.hosts.file.books import (
     with_cells,
 )
 from xlactuary import InputError
-from xlactuary.excel.cells import Origin
+from xlactuary._tables.cells import Anchor
 from xlactuary.excel.hosts.file import FileBook
 
 BLOCK = {"block": "Data!$B$2:$C$4"}
@@ -30,7 +30,7 @@ BLOCK = {"block": "Data!$B$2:$C$4"}
 def test_read_gives_values_and_their_address(path):
     book = FileBook(with_cells(path, {"B2": 1.5, "C2": "x", "B3": True, "C3": "=NA()", "B4": '=""'}, BLOCK))
     assert values(book.read("block")) == [[1.5, "x"], [True, "#N/A"], [None, None]]
-    assert book.read("block").origin == Origin("Data", 2, 2)
+    assert book.read("block").anchor == Anchor("Data", 2, 2)
     assert (book.title, book.names(), book.sheet_names()) == ("book.xlsx", ["block"], ["Data"])
     assert book.shape("BLOCK") == (3, 2)
     assert book.has("Block")
@@ -216,7 +216,7 @@ def test_read_sheet_takes_what_the_first_visible_sheet_holds(path):
         shown.write_blank("Z99", None, workbook.add_format({"bold": True}))
     book = FileBook(path)
     assert values(book.read_sheet()) == [[1], [2]]
-    assert book.read_sheet().origin == Origin("Paid", 3, 3)
+    assert book.read_sheet().anchor == Anchor("Paid", 3, 3)
     assert values(book.read_sheet("paid", "B4:C5")) == [[None, 2], [None, None]]
     assert values(book.read_sheet("Paid", "C:C")) == [[None], [None], [1], [2]]
     assert values(book.read_sheet("Data")) == [[None]]

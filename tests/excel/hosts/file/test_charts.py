@@ -3,7 +3,7 @@
 import pytest
 from lxml import etree
 
-from tests.excel.hosts.file.books import edit_part, faults, generated, parts, saved
+from tests.support.books import edit_part, faults, generated, parts, saved
 from xlactuary.excel.hosts.file import FileBook
 
 CHART = "xl/charts/chart1.xml"

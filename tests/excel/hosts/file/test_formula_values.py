@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape
 import openpyxl
 import pytest
 
-from tests.excel.hosts.file.books import (
+from tests.support.books import (
     MAIN,
     SHEET,
     add_part,

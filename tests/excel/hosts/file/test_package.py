@@ -12,7 +12,7 @@ import pytest
 import xlwings
 from msoffcrypto.format.ooxml import OOXMLFile
 
-from tests.excel.hosts.file.books import (
+from tests.support.books import (
     SHEET,
     as_excel_saves,
     edit_part,

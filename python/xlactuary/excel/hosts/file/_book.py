@@ -12,10 +12,10 @@ from pyopenvba.formula._calc.cells import CellError
 from pyopenvba.formula._calc.evaluator import CellKey
 from pyopenvba.formula._calc.values import Area
 
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_CELLS, check_limit
-from xlactuary.excel.atomic import write_atomically
-from xlactuary.excel.cells import Cells, Origin, Rows, Value
+from xlactuary._base.atomic import write_atomically
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_CELLS, check_limit
+from xlactuary._tables.cells import Anchor, Cells, Rows, Value
 from xlactuary.excel.hosts.file._calculation import Calculation
 from xlactuary.excel.hosts.file._charts import refreshed_charts
 from xlactuary.excel.hosts.file._engine import Unknown
@@ -184,7 +184,7 @@ class FileBook:
             if dates and isinstance(value, float) and sheet.style(row, column) in dates:
                 shown = to_date(value, self._workbook.epoch_1904)
             rows[row - area.top][column - area.left] = shown
-        return Cells(rows, name, Origin(area.sheet, area.top, area.left))
+        return Cells(rows, name, Anchor(area.sheet, area.top, area.left))
 
     def _stored(self, value: object, cell: CellKey) -> Stored | None:
         if type(value) is float and math.isfinite(value):

@@ -8,7 +8,7 @@ from pyopenvba.formula._calc.cells import CellError
 from pyopenvba.formula._calc.evaluator import CellKey, PendingCellsError
 from pyopenvba.formula._calc.values import EMPTY, Area, Array, Empty, ExcelError, Reference, Scalar, Value
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._dependencies import Dependencies
 from xlactuary.excel.hosts.file._engine import EngineBook, StrictContext, Unknown

@@ -8,7 +8,7 @@ from pyopenvba.formula._calc.evaluator import CellKey
 from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW, RangeRef, column_letter
 from pyopenvba.formula._calc.values import Area
 
-from xlactuary.excel.cells import Origin
+from xlactuary._tables.cells import Anchor
 
 Item = TypeVar("Item")
 
@@ -69,7 +69,7 @@ def cell_area(cell: CellKey) -> Area:
 
 def address(area: Area) -> str:
     """As messages give it: `Data!B2:C9`."""
-    return Origin(area.sheet, area.top, area.left).address((0, 0), (area.height - 1, area.width - 1))
+    return Anchor(area.sheet, area.top, area.left).address((0, 0), (area.height - 1, area.width - 1))
 
 
 def is_whole_lines(area: Area) -> bool:

@@ -2,7 +2,7 @@
 
 from pyopenvba.formula._calc.values import Area
 
-from xlactuary._errors import InputError
+from xlactuary._base.errors import InputError
 from xlactuary.excel.hosts.file._grid import address, cell_area
 from xlactuary.excel.hosts.file._workbook import Workbook
 

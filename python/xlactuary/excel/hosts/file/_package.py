@@ -13,8 +13,8 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_UNPACKED_BYTES, check_limit
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_UNPACKED_BYTES, check_limit
 from xlactuary.excel.hosts.file import _xml
 
 _CONTENT_TYPES = "[Content_Types].xml"

@@ -10,7 +10,7 @@ from pyopenvba.formula._calc.cells import CellError
 from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW, column_index
 from pyopenvba.formula._calc.values import Area
 
-from xlactuary._limits import MAX_CELLS, check_limit
+from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._formula import Formula
 from xlactuary.excel.hosts.file._grid import Grid, area_at

@@ -10,8 +10,8 @@ from pyopenvba.formula._calc.evaluator import TableShape
 from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW
 from pyopenvba.formula._calc.values import Area
 
-from xlactuary._errors import InputError
-from xlactuary._limits import MAX_CELLS, check_limit
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._formula import is_relative, tree_of
 from xlactuary.excel.hosts.file._grid import area_at

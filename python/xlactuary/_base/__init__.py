@@ -1,0 +1,1 @@
+"""What all the mathematics shares: errors, checks, limits, array types, quadrature and the cache."""

@@ -1,0 +1,168 @@
+"""What each cell of a block holds: nothing, a number, text, an error value, and so on."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+from itertools import chain
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlactuary._base.arrays import Floats
+from xlactuary._tables.number_text import DecimalMark, decimal_mark, readings, tidy_text
+
+Grid = NDArray[np.object_]
+
+# COM hands an error value over as one of these integers.
+ERROR_CODES = {
+    -2146826288: "#NULL!",
+    -2146826281: "#DIV/0!",
+    -2146826273: "#VALUE!",
+    -2146826265: "#REF!",
+    -2146826259: "#NAME?",
+    -2146826252: "#NUM!",
+    -2146826246: "#N/A",
+    -2146826245: "#GETTING_DATA",
+    -2146826243: "#SPILL!",
+    -2146826242: "#CONNECT!",
+    -2146826241: "#BLOCKED!",
+    -2146826240: "#UNKNOWN!",
+    -2146826239: "#FIELD!",
+    -2146826238: "#CALC!",
+    -2146826237: "#BUSY!",
+}
+_ERROR_TEXTS = frozenset(ERROR_CODES.values()) | {"#PYTHON!", "#EXTERNAL!", "#TIMEOUT!"}
+
+
+class Kind:
+    """Plain numbers, because NumPy compares an array with an IntEnum many times more slowly."""
+
+    BLANK = 0
+    NUMBER = 1
+    TEXT = 2
+    ERROR = 3
+    FLAG = 4
+    DATE = 5
+    AMBIGUOUS = 6  # such as 1,234 where the decimal mark is not known
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A block's cells as given, their kinds, and their numbers (NaN where there is none)."""
+
+    raw: Grid
+    kinds: NDArray[np.uint8]
+    numbers: Floats
+
+
+def as_grid(value: Any) -> Grid:
+    """Any cell value, row, or list of rows as a rectangle. Short rows end in blanks."""
+    if hasattr(value, "to_numpy"):
+        value = _frame_rows(value)
+    if isinstance(value, np.ndarray) and value.ndim <= 2:
+        return np.atleast_2d(value).astype(object)
+    if not isinstance(value, _SEQUENCES):
+        value = [value]
+    types = set(map(type, value))
+    if not any(issubclass(kind, _SEQUENCES) for kind in types):
+        value = [value]
+    elif not all(issubclass(kind, _SEQUENCES) for kind in types):
+        value = [row if isinstance(row, _SEQUENCES) else [row] for row in value]
+    widths = set(map(len, value))
+    width = max(widths)
+    if len(widths) > 1:
+        value = [[*row, *[None] * (width - len(row))] for row in value]
+    flat = np.fromiter(chain.from_iterable(value), dtype=object, count=len(value) * width)
+    return flat.reshape(len(value), width)
+
+
+_SEQUENCES = (list, tuple, range, np.ndarray)
+
+
+def _frame_rows(frame: Any) -> list[list[object]]:
+    """A DataFrame under its column names, or a Series as a column. Missing values are blank."""
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy()
+    if cells.ndim == 1:
+        return [[cell] for cell in cells]
+    unnamed = list(frame.columns) == list(range(cells.shape[1]))
+    return [*([] if unnamed else [list(frame.columns)]), *cells.tolist()]
+
+
+def classify(grid: Grid, default_mark: DecimalMark | None) -> Contents:
+    flat = grid.ravel()
+    # Long lists are nearly always plain numbers, and need no look at each cell.
+    if set(map(type, flat.tolist())) <= {float, int}:
+        with suppress(OverflowError):
+            plain = grid.astype(float)
+            if np.all((plain > max(ERROR_CODES)) & (plain < math.inf)):
+                return Contents(grid, np.full(grid.shape, Kind.NUMBER, dtype=np.uint8), plain)
+    types = np.fromiter(map(id, map(type, flat)), dtype=np.intp, count=flat.size)
+    kinds = np.zeros(flat.size, dtype=np.uint8)
+    numbers = np.full(flat.size, np.nan)
+
+    floats, texts = types == id(float), types == id(str)
+    numbers[floats] = flat[floats]
+    kinds[floats] = np.where(np.isfinite(numbers[floats]), Kind.NUMBER, Kind.ERROR)
+    for place in np.flatnonzero(~floats & ~texts & (types != id(type(None)))):
+        if isinstance(flat[place], str):
+            texts[place] = True
+        else:
+            kinds[place], numbers[place] = _classify_other(flat[place])
+    if texts.any():
+        meanings = _classify_texts(set(flat[texts]), default_mark)
+        kinds[texts], numbers[texts] = zip(*map(meanings.__getitem__, flat[texts]), strict=True)
+    return Contents(grid, kinds.reshape(grid.shape), numbers.reshape(grid.shape))
+
+
+def _classify_other(cell: object) -> tuple[int, float]:
+    if isinstance(cell, bool | np.bool_):
+        return Kind.FLAG, math.nan
+    if isinstance(cell, date | time | timedelta | np.datetime64 | np.timedelta64):
+        return Kind.DATE, math.nan
+    if not isinstance(cell, Real | Decimal) or (isinstance(cell, int) and cell in ERROR_CODES):
+        return Kind.ERROR, math.nan
+    try:
+        number = float(cell)
+    except (OverflowError, ValueError):
+        return Kind.ERROR, math.nan
+    return (Kind.NUMBER, number) if math.isfinite(number) else (Kind.ERROR, math.nan)
+
+
+def _classify_texts(texts: set[str], default_mark: DecimalMark | None) -> dict[str, tuple[int, float]]:
+    found = {text: readings(text) for text in texts}
+    mark = decimal_mark(found.values(), default_mark)
+
+    def meaning(text: str) -> tuple[int, float]:
+        if found[text].is_number:
+            number = found[text].value(mark)
+            return (Kind.AMBIGUOUS, math.nan) if number is None else (Kind.NUMBER, number)
+        bare = tidy_text(text).upper()
+        return (Kind.BLANK if not bare else Kind.ERROR if bare in _ERROR_TEXTS else Kind.TEXT), math.nan
+
+    return {text: meaning(text) for text in texts}
+
+
+def describe(cell: object, kind: int) -> str:
+    """Why a cell is not a number, in words that follow its address."""
+    shown = str(cell) if len(str(cell)) <= 40 else f"{str(cell)[:37]}..."
+    match kind:
+        case Kind.BLANK:
+            return "is blank, and a blank is not zero; enter a number"
+        case Kind.ERROR:
+            name = ERROR_CODES.get(cell, shown) if isinstance(cell, int) else shown
+            return f"holds the error value {name}"
+        case Kind.AMBIGUOUS:
+            return (
+                f'holds "{shown}", whose mark may be a decimal mark or a thousands separator; '
+                "leave out thousands separators, or show a fourth decimal"
+            )
+        case Kind.FLAG:
+            return f"holds {shown.upper()}, not a number"
+        case Kind.DATE:
+            return "holds a date, not a number"
+        case _:
+            return f'holds the text "{shown}", not a number'

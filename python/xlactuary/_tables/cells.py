@@ -1,0 +1,288 @@
+"""A block of cell values that knows its address, so that an error can name the cell."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, Protocol, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlactuary._base.arrays import Flags, Floats, Ints
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_CELLS, check_limit
+from xlactuary._tables.cell_kinds import Contents, Grid, Kind, as_grid, classify, describe
+from xlactuary._tables.number_text import DecimalMark, tidy_text
+
+Value = float | int | str | bool | datetime | None
+Rows = list[list[Value]]
+Index = int | tuple[int, int] | None
+Selection = slice | Sequence[int] | Ints | Flags
+
+_EVERY = slice(None)
+_LARGEST_EXACT_WHOLE = 2**53
+
+
+class CellError(InputError):
+    """An InputError whose message already names its cell."""
+
+
+class KindError(CellError):
+    """A cell of the wrong kind, such as text for a number. Excel shows #VALUE! for it, not #NUM!."""
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """Where a block's top left cell is, counted from 1."""
+
+    sheet: str
+    row: int
+    column: int
+
+    def address(self, first: tuple[int, int], last: tuple[int, int]) -> str:
+        corners = dict.fromkeys(
+            f"{column_letters(self.column + column)}{self.row + row}" for row, column in (first, last)
+        )
+        sheet = self.sheet if re.fullmatch(r"[\w.]+", self.sheet) else f"'{self.sheet}'"
+        return f"{sheet}!{':'.join(corners)}"
+
+
+def column_letters(column: int) -> str:
+    """1 is A and 27 is AA."""
+    before, last = divmod(column - 1, 26)
+    return (column_letters(before) if before else "") + chr(ord("A") + last)
+
+
+class Cells:
+    """Cell values under a name: a function's argument, a named range or a file.
+
+    `take`, `column` and `transposed` give parts that still know where each of their cells came from.
+    `decimal_mark` settles text like 1,234 when no other cell does; None has such text refused.
+    """
+
+    def __init__(
+        self,
+        value: object,
+        name: str,
+        anchor: Anchor | None = None,
+        *,
+        decimal_mark: DecimalMark | None = ".",
+    ) -> None:
+        self.name = name
+        self.anchor = anchor
+        self._value = value
+        self._decimal_mark = decimal_mark
+        # Filled on first use: most arguments are single numbers, and need no arrays.
+        self._contents: Contents | None = None
+        self._places: tuple[Ints, Ints] | None = None
+        self._source_shape = (1, 1)
+
+    def _load(self) -> tuple[Contents, tuple[Ints, Ints]]:
+        if self._contents is None or self._places is None:
+            grid = as_grid(self._value)
+            check_limit(grid.size, MAX_CELLS, "cells", argument=self.name)
+            rows, columns = np.broadcast_arrays(*np.indices(grid.shape, dtype=np.int64, sparse=True))
+            self._contents, self._places = classify(grid, self._decimal_mark), (rows, columns)
+            self._source_shape = (grid.shape[0], grid.shape[1])
+        return self._contents, self._places
+
+    def _part(self, pick: Any) -> "Cells":
+        contents, (rows, columns) = self._load()
+        part = Cells((), self.name, self.anchor)
+        part._contents = Contents(pick(contents.raw), pick(contents.kinds), pick(contents.numbers))
+        part._places = (pick(rows), pick(columns))
+        part._source_shape = self._source_shape
+        return part
+
+    def take(self, rows: Selection = _EVERY, columns: Selection = _EVERY) -> "Cells":
+        return self._part(lambda array: array[rows, :][:, columns])
+
+    def column(self, index: int) -> "Cells":
+        return self.take(columns=[index])
+
+    def transposed(self) -> "Cells":
+        return self._part(np.transpose)
+
+    def flattened(self) -> "Cells":
+        """One column of all the cells, row by row."""
+        return self._part(lambda array: array.reshape(-1, 1))
+
+    @property
+    def raw(self) -> Grid:
+        """The values exactly as they came."""
+        return self._load()[0].raw
+
+    @property
+    def kinds(self) -> NDArray[np.uint8]:
+        return self._load()[0].kinds
+
+    @property
+    def filled(self) -> Flags:
+        return np.asarray(self.kinds != Kind.BLANK)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.kinds.shape
+        return rows, columns
+
+    @property
+    def source_rows(self) -> Ints:
+        """The row of the original block that each cell came from."""
+        return self._load()[1][0]
+
+    @property
+    def is_blank(self) -> bool:
+        return self._value is None or (self._plain_number() is None and not self.filled.any())
+
+    def where(self, index: Index = None) -> str:
+        """The name and address of one cell, or of the block. A single index counts row by row."""
+        rows, columns = self._load()[1]
+        if index is not None:
+            row, column = index if isinstance(index, tuple) else divmod(index, max(self.shape[1], 1))
+            if 0 <= row < self.shape[0] and 0 <= column < self.shape[1]:
+                rows, columns = rows[row, column], columns[row, column]
+        if rows.size == 0:
+            return self.name
+        first, last = (int(rows.min()), int(columns.min())), (int(rows.max()), int(columns.max()))
+        if self.anchor is not None:
+            return f"{self.name} ({self.anchor.address(first, last)})"
+        axes = zip(("row", "column"), first, last, self._source_shape, strict=True)
+        return self.name + "".join(f", {axis} {a + 1}" for axis, a, b, size in axes if a == b and size > 1)
+
+    def error(self, reason: str, index: Index = None) -> InputError:
+        return CellError(f"{self.where(index)}: {reason}")
+
+    def _kind_error(self, reason: str, index: Index = None) -> InputError:
+        return KindError(f"{self.where(index)}: {reason}")
+
+    def refuse(self, faulty: Flags) -> None:
+        """Raise for the first of the marked cells, saying what it holds instead of a number."""
+        if faulty.any():
+            row, column = map(int, np.argwhere(faulty)[0])
+            raise self._kind_error(describe(self.raw[row, column], self.kinds[row, column]), (row, column))
+
+    def refuse_errors(self) -> None:
+        self.refuse(self.kinds == Kind.ERROR)
+
+    def numbers(self, *, allow_blank: bool = False) -> Floats:
+        """Every cell's number, in the block's shape. An allowed blank is NaN."""
+        if (number := self._plain_number()) is not None:
+            return np.array([[number]])
+        self.refuse((self.kinds != Kind.NUMBER) & (self.filled | (not allow_blank)))
+        return self._load()[0].numbers.copy()
+
+    def known_numbers(self) -> Floats:
+        """As `numbers`, with NaN for every cell that is not one."""
+        return self._load()[0].numbers.copy()
+
+    def vector(self, *, allow_blank: bool = False) -> Floats:
+        return self.numbers(allow_blank=allow_blank).ravel()
+
+    def values(self) -> Rows:
+        """Numbers (from text too), None for blanks, and all else as it came. Error values are refused."""
+        self.refuse((self.kinds == Kind.ERROR) | (self.kinds == Kind.AMBIGUOUS))
+        contents = self._load()[0]
+        grid = np.where(contents.kinds == Kind.NUMBER, contents.numbers, contents.raw)
+        grid[~self.filled] = None
+        rows: Rows = grid.tolist()
+        return rows
+
+    def labels(self) -> list[str]:
+        """Every cell as text, row by row: 007 stays 007, the number 1990 is 1990, and a blank is empty."""
+        self.refuse_errors()
+        return [_label(cell) for cell in self.raw.flat]
+
+    def _plain_number(self) -> float | None:
+        value = self._value
+        if (type(value) is float and math.isfinite(value)) or (type(value) is int and abs(value) < 1e9):
+            return float(value)
+        return None
+
+    def _single(self, wanted: str) -> None:
+        if self.kinds.size != 1:
+            raise self._kind_error(f"must be one {wanted}, not {self.shape[0]} by {self.shape[1]} cells")
+
+    @overload
+    def number(self, default: float = ...) -> float: ...
+    @overload
+    def number(self, default: None) -> float | None: ...
+    def number(self, default: float | None = math.nan) -> float | None:
+        """The one number. A blank gives the default, and is refused when there is none."""
+        if (number := self._plain_number()) is not None:
+            return number
+        if (default is None or not math.isnan(default)) and self.is_blank:
+            return default
+        self._single("number")
+        return float(self.numbers()[0, 0])
+
+    @overload
+    def whole(self, default: int = ...) -> int: ...
+    @overload
+    def whole(self, default: None) -> int | None: ...
+    def whole(self, default: float | None = math.nan) -> int | None:
+        """As `number`, accepting 5.0 and refusing 5.5."""
+        number = self.number(default)
+        if number is not None and (number != int(number) or abs(number) > _LARGEST_EXACT_WHOLE):
+            raise self.error(f"must be a whole number of at most 15 digits, not {number:.15g}")
+        return None if number is None else int(number)
+
+    def text(self, default: str = "") -> str:
+        if self.is_blank:
+            return default
+        self._single("cell")
+        return self.labels()[0]
+
+    def choice(self, options: Sequence[str], default: str | None = None) -> str:
+        """One of the options, in any letter case. A blank gives the default, or else the first option."""
+        text = self.text()
+        if not text:
+            return options[0] if default is None else default
+        for option in options:
+            if keyword(option) == keyword(text):
+                return option
+        raise self._kind_error(f'"{text[:40]}" is not one of {", ".join(options)}')
+
+    def flag(self, default: bool = False) -> bool:
+        if self.is_blank:
+            return default
+        word = keyword(self.text())
+        if word not in ("true", "yes", "1", "false", "no", "0"):
+            raise self._kind_error("must be TRUE or FALSE")
+        return word in ("true", "yes", "1")
+
+
+def keyword(text: str) -> str:
+    """Text in the form in which options and headers are compared."""
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", tidy_text(text))).casefold()
+
+
+def _label(cell: object) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, date):
+        return cell.isoformat().removesuffix("T00:00:00")
+    return str(cell).upper() if isinstance(cell, bool | np.bool_) else str(cell).strip()
+
+
+class Locator(Protocol):
+    def error(self, reason: str, index: Index = None) -> InputError: ...
+
+
+@contextmanager
+def locate(**sources: Locator) -> Iterator[None]:
+    """Name the cell behind an InputError from the mathematics.
+
+    Each keyword is an argument's name there, and its value the very cells that were passed as it.
+    """
+    try:
+        yield
+    except InputError as error:
+        if error.argument not in sources:
+            raise
+        raise sources[error.argument].error(error.reason, error.index) from None

@@ -1,0 +1,273 @@
+"""The bootstrap distribution of the ratio of two average claims, and intervals from it."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import dawsn, erf, ndtri
+
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.checks import as_floats, check_choice, refuse, seeded_generator, whole_number
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import MAX_TRIALS, check_limit
+from xlactuary.convolution import MAX_TERMS, Distribution, fine_quotient
+from xlactuary.trend._claims import (
+    Claims,
+    limited_claims,
+    resample_size,
+    resampled_mean,
+    simulated_means,
+)
+
+METHODS = ("bootstrap", "normal")
+INTERVALS = ("pivotal", "percentile")
+
+_FARTHEST_TAIL = 1e-9
+_MOST_WIDTHS = 20
+_HARMLESS_ZERO_DENOMINATOR = 1e-6
+_NEGATIVE_FACTOR = "the normal approximation gives a negative factor for so few claims; use the bootstrap"
+
+
+@dataclass(frozen=True)
+class TrendInterval:
+    """Annual rates of trend: 0.03 is 3% a year."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+    @property
+    def rates(self) -> tuple[float, float, float]:
+        return self.estimate, self.lower, self.upper
+
+    @property
+    def width(self) -> float:
+        return self.upper - self.lower
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The distribution of the trend factor: the average of `m` later claims over that of `n` earlier ones.
+
+    `earlier` and `later` are the claims after any limit. `mean` is the factor's mean, given that its
+    denominator is not zero.
+    """
+
+    earlier: Distribution
+    later: Distribution
+    n: int
+    m: int
+    distribution: Distribution
+    mean: float
+
+    @property
+    def factor(self) -> float:
+        """The trend factor of the claims themselves."""
+        return self.later.mean / self.earlier.mean
+
+    def quantile(self, p: ArrayLike) -> Floats:
+        levels = as_floats(p, "p")
+        inside = (levels >= _FARTHEST_TAIL) & (levels <= 1 - _FARTHEST_TAIL)
+        refuse(~inside, "the probability must be from 0.000000001 to 0.999999999", "p")
+        factors = self.distribution.quantile(levels)
+        refuse(factors < 0, _NEGATIVE_FACTOR, "p")
+        return factors
+
+    def interval(
+        self,
+        confidence: float = 0.95,
+        *,
+        years: float = 1.0,
+        observed: float | None = None,
+        interval: str = "pivotal",
+    ) -> TrendInterval:
+        """The confidence interval for the annual trend, for claims that are `years` apart.
+
+        The `pivotal` interval is the paper's: the observed factor divided by quantiles of the distribution
+        scaled to mean 1. The `percentile` interval is the quantiles themselves. `observed` replaces the
+        claims' own factor, and moves either interval in proportion.
+        """
+        _check_interval(confidence, years, observed, interval)
+        estimate = self.factor if observed is None else observed
+        if len(self.distribution) == 1 and self.distribution.undefined == 0:
+            bounds = np.ones(2)
+        else:
+            bounds = self._relative_bounds((1 - confidence) / 2, interval)
+        return TrendInterval(*(_annual(estimate * np.append(1, bounds), years) - 1).tolist())
+
+    def _relative_bounds(self, tail: float, interval: str) -> Floats:
+        zero = self.distribution.undefined
+        if zero >= tail or (interval == "pivotal" and zero > _HARMLESS_ZERO_DENOMINATOR):
+            other = "" if zero >= tail else "use the percentile interval, or "
+            raise InputError(
+                f"the denominator, the earlier average, is zero with probability {zero:.6g}; "
+                f"{other}leave out the zero claims"
+            )
+        low, high = self.distribution.quantile([tail, 1 - tail])
+        if low < 0:
+            raise InputError(_NEGATIVE_FACTOR)
+        if interval == "percentile":
+            return np.asarray(np.array([low, high]) / (self.factor or 1.0))
+        if low == 0:
+            raise InputError(
+                f"the later average is zero with probability {self.later.cdf(0) ** self.m:.6g}, so the "
+                "interval has no upper end; use the percentile interval, or leave out the zero claims"
+            )
+        return np.array([self.mean / high, self.mean / low])
+
+
+def bootstrap_trend(
+    earlier: Claims,
+    later: Claims,
+    *,
+    n: int | None = None,
+    m: int | None = None,
+    limit: float | None = None,
+    treatment: str = "cap",
+    method: str = "bootstrap",
+) -> Trend:
+    """The distribution of the trend factor, from claims, two columns of amounts and counts, or distributions.
+
+    `n` and `m` are the resample sizes; by default, each period's number of claims. Claims over `limit` are
+    capped, or excluded. The `normal` method takes each period's average to be normal.
+    """
+    check_choice(method, METHODS, "method")
+    x, y = _both_periods(earlier, later, limit, treatment)
+    n, m = resample_size(n, x, "n"), resample_size(m, y, "m")
+    if method == "normal":
+        return Trend(x, y, n, m, *_ratio_of_normals(y.mean, y.sd / m**0.5, x.mean, x.sd / n**0.5))
+    denominator = resampled_mean(x, n, "earlier")
+    distribution = fine_quotient(resampled_mean(y, m, "later"), denominator)
+    usable = denominator.amounts > 0
+    reciprocal = np.average(1 / denominator.amounts[usable], weights=denominator.probabilities[usable])
+    return Trend(x, y, n, m, distribution, y.mean * float(reciprocal))
+
+
+def simulate_trend(trend: Trend, *, trials: int = 10_000, seed: int = 1) -> Trend:
+    """The same bootstrap by Monte Carlo, as a check."""
+    trials = whole_number(trials, "trials", least=1, most=MAX_TRIALS)
+    samples = [(trend.earlier, trend.n), (trend.later, trend.m)]
+    x, y = simulated_means(samples, trials, seeded_generator(seed))
+    if not x.any():
+        raise InputError("the denominator, the earlier average, was zero in every trial")
+    factors = y[x > 0] / x[x > 0]
+    distribution = Distribution.from_weights(factors, np.ones(factors.size), undefined=float(np.mean(x == 0)))
+    return replace(trend, distribution=distribution, mean=distribution.mean)
+
+
+def claims_needed(
+    width: ArrayLike,
+    earlier: Claims,
+    later: Claims,
+    *,
+    confidence: float = 0.95,
+    years: float = 1.0,
+    limit: float | None = None,
+    treatment: str = "cap",
+    method: str = "bootstrap",
+    observed: float | None = None,
+    interval: str = "pivotal",
+) -> Ints:
+    """How many claims like these, in each period, give an interval of annual rates at most `width` wide.
+
+    The answer is rounded up to three significant digits. The search starts from the large-sample answer,
+    because a resample too small to meet a rare giant claim has a narrow interval that means nothing.
+    """
+    widths = as_floats(width, "width")
+    check_limit(widths.size, _MOST_WIDTHS, "widths", argument="width")
+    refuse(
+        ~((widths > 0) & (widths < math.inf)), "must be more than 0; 0.01 is one percentage point", "width"
+    )
+    _check_interval(confidence, years, observed, interval)
+    x, y = _both_periods(earlier, later, limit, treatment)
+
+    @functools.cache
+    def width_with(count: int) -> float:
+        trend = bootstrap_trend(x, y, n=count, m=count, method=method)
+        try:
+            return trend.interval(confidence, years=years, observed=observed, interval=interval).width
+        except InputError as error:
+            if error.argument is not None:
+                raise
+            return math.inf  # too few claims for any interval
+
+    factor = _annual(np.array(observed or y.mean / x.mean), years).item()
+    spread = math.hypot(x.sd / x.mean, y.sd / (y.mean or 1.0))
+    width_of_one = 2 * float(ndtri((1 + confidence) / 2)) * spread * factor / years
+    found = [_smallest_count(width_with, wanted, width_of_one) for wanted in widths.ravel().tolist()]
+    counts = np.array(found, dtype=np.int64).reshape(widths.shape)
+    refuse(counts > MAX_TERMS, f"needs more than {MAX_TERMS:,} claims in each period", "width")
+    return counts
+
+
+def _smallest_count(width_with: Callable[[int], float], wanted: float, width_of_one: float) -> int:
+    """Close in on the count, by the square-root law while that helps and then by halving."""
+    decades = [np.arange(100, 1000) * 10**power for power in range(round(math.log10(MAX_TERMS)) - 2)]
+    counts = np.concatenate([np.arange(1, 100), *decades, [MAX_TERMS]])
+    guess = min(width_of_one / wanted, MAX_TERMS) ** 2
+    too_few, enough, tries = -1, counts.size, 0
+    while enough - too_few > 1:
+        place = min(max(int(np.searchsorted(counts, guess)), too_few + 1), enough - 1)
+        if tries > 4 and too_few >= 0 and enough < counts.size:
+            place = (too_few + enough) // 2
+        excess = width_with(int(counts[place])) / wanted
+        too_few, enough = (too_few, place) if excess <= 1 else (place, enough)
+        tries += 1
+        change = min(max(excess, 0.7), 1.5) ** 2 if tries <= 4 else 0.5 if excess <= 1 else 2
+        guess = counts[place] * change
+    return int(counts[enough]) if enough < counts.size else MAX_TERMS + 1
+
+
+def _annual(factors: Floats, years: float) -> Floats:
+    with np.errstate(over="ignore"):
+        annual = np.asarray(factors ** (1 / years))
+    if not np.isfinite(annual).all():
+        raise InputError("is too short to give an annual rate for this factor", argument="years")
+    return annual
+
+
+def _both_periods(
+    earlier: Claims, later: Claims, limit: float | None, treatment: str
+) -> tuple[Distribution, Distribution]:
+    x = limited_claims(earlier, limit, treatment, "earlier")
+    if x.mean == 0:
+        raise InputError(
+            "every claim is zero, so the denominator is zero with probability 1", argument="earlier"
+        )
+    return x, limited_claims(later, limit, treatment, "later")
+
+
+def _check_interval(confidence: float, years: float, observed: float | None, interval: str) -> None:
+    if not 0 < confidence <= 1 - 2 * _FARTHEST_TAIL:
+        raise InputError("must be between 0 and 1, such as 0.95", argument="confidence")
+    if not 0 < years < math.inf:
+        raise InputError("must be more than 0", argument="years")
+    if observed is not None and not 0 < observed < math.inf:
+        raise InputError(
+            "must be a factor of more than 0, such as 1.15 for a rise of 15%", argument="observed"
+        )
+    check_choice(interval, INTERVALS, "interval")
+
+
+def _ratio_of_normals(y: float, y_sd: float, x: float, x_sd: float) -> tuple[Distribution, float]:
+    """The distribution of the ratio, and its mean as a principal value, since strictly it has none.
+
+    The ratio depends only on the direction of the standardized pair, whose density has a closed form.
+    """
+    if x_sd == y_sd == 0 or y == 0:
+        return Distribution.from_sample([y / x]), y / x
+    a, b = 1 / max(x_sd / x, 1e-14), 1 / max(y_sd / y, 1e-14)
+    distance = math.hypot(a, b)
+    widest = math.asin(min(9 / distance, 1))
+    angles = np.linspace(-widest, widest, 2**18 + 1)[1::2]
+    along, across = distance * np.cos(angles) / math.sqrt(2), distance * np.sin(angles)
+    density = math.exp(-(distance**2) / 2) + math.sqrt(math.pi) * along * erf(along) * np.exp(
+        -(across**2) / 2
+    )
+    slopes = np.tan(angles)
+    ratios = y / x * (1 + a / b * slopes) / (1 - b / a * slopes)
+    mean = y / x * math.sqrt(2) * a * float(dawsn(a / math.sqrt(2)))
+    return Distribution.from_weights(ratios, density), mean

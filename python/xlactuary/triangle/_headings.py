@@ -1,0 +1,157 @@
+"""What headings say: ages and their unit, and the words for origins, amounts and summaries."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import pairwise
+
+import numpy as np
+
+from xlactuary._base.arrays import Floats
+
+_WORD = re.compile(r"[^\W\d_]+")
+_CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_ONE_NUMBER = re.compile(r"(?P<before>\D{0,40}?)(?P<number>\d{1,4}(?:[.,]\d+)?)(?P<after>\D{0,40})")
+_UNITS = {
+    1: re.compile(r"d?m|mos?|mths?|mnths?|mon|month\w*"),
+    3: re.compile(r"d?q|qtrs?|quart\w*"),
+    6: re.compile(r"h|half|halves|semesters?"),
+    12: re.compile(r"d?y|yrs?|years?"),
+}
+_TOO_FINE = frozenset({"day", "days", "week", "weeks", "wk", "wks"})
+_AUTOMATIC_NAME = re.compile(r"(unnamed|column|col|field|v)\W*\d+", re.IGNORECASE)
+_ORIGIN = re.compile(
+    r"\b(origin|accident|acc|policy|underwriting|uw|occurrence|cohort|[apur]y|[ap]q|uwy)\b"
+    r"|^(loss |report )?(year|yr|quarter|month|period|date)$"
+)
+_AGE = re.compile(r"\b(dev|devel\w*|lag|age|maturity|delay|duration|d[yq])\b|^(months|quarters|years)\b")
+_CALENDAR = re.compile(
+    r"\b(calendar|cal|cy|e?valuation|e?val|as (of|at)|(payment|transaction) (year|date))\b"
+)
+_UNIT_PHRASE = re.compile(
+    r"\b(?:dev\w*|lags?|ages?|maturity|delay|duration) (?:period )?(?:in |by )?(month|quarter|qtr|year)"
+    r"|\b(month|quarter|year)s? (?:of dev|of mat|since|after|from)|^(month|quarter|year)s$"
+)
+_SUMMARY = re.compile(
+    r"\b((sub)?totals?|sum|average|avg|mean|factors?|[lc]dfs?|ata|age to \w+|link|selected|weighted|all)\b"
+)
+_AMOUNTS = re.compile(r"\b(increment(al|s)|(non ?|not )?cumulative)\b")
+_PRIOR = re.compile(r"\b(prior|earlier|before|older)\b")
+
+
+class Look(IntEnum):
+    """How much a run of numbers resembles labels rather than amounts."""
+
+    NONE = 0
+    WEAK = 1
+    STRONG = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Ages:
+    numbers: Floats  # NaN for a heading that is no age
+    unit: int | None  # in months; None when the headings do not say
+    assumed: bool = False  # nothing in the table shows the unit
+
+
+def words(text: str) -> str:
+    """Lower-case words between single spaces: "AccidentYear" and "accident_year" read alike."""
+    return " ".join(_WORD.findall(_CAMEL_JOINT.sub(" ", text[:200]))).casefold()
+
+
+def names_origin(text: str) -> bool:
+    return not any(map(str.isdigit, text)) and bool(_ORIGIN.search(words(text)))
+
+
+def names_age(text: str) -> bool:
+    return bool(_AGE.search(words(text)))
+
+
+def names_calendar(text: str) -> bool:
+    return bool(_CALENDAR.search(words(text)))
+
+
+def names_summary(text: str) -> bool:
+    return bool(_SUMMARY.search(words(text)))
+
+
+def names_prior(text: str) -> bool:
+    return bool(_PRIOR.search(words(text)))
+
+
+def is_automatic_name(text: str) -> bool:
+    """Column1, V1, Unnamed: 0: what programs call a column that has no name."""
+    return bool(_AUTOMATIC_NAME.fullmatch(text))
+
+
+def stated_unit(titles: Iterable[str]) -> int | None:
+    """The months in a development period, from words such as "Development quarter" or "Age in months"."""
+    found = {
+        _unit_of([next(filter(None, match.groups()))])
+        for title in titles
+        for match in _UNIT_PHRASE.finditer(words(title))
+    }
+    return found.pop() if len(found) == 1 else None
+
+
+def stated_amounts(title: str) -> str | None:
+    """ "incremental" or "cumulative", if the title says one and not the other."""
+    found = {match[0] == "cumulative" for match in _AMOUNTS.finditer(words(title))}
+    return None if len(found) != 1 else "cumulative" if found.pop() else "incremental"
+
+
+def read_ages(headings: Sequence[str]) -> Ages:
+    """Headings such as 12, "12m", "Dev 1" or "Q1". One unlike the rest, "Premium (000s)", is no age."""
+    parts = [_number_and_words(heading) for heading in headings]
+    wordings = Counter(wording for number, wording in parts if number == number)
+    usual = wordings.most_common(1)[0][0] if wordings else ()
+    numbers, units = np.full(len(parts), np.nan), {}
+    for place, (number, wording) in enumerate(parts):
+        unit = _unit_of(wording) if wording else None
+        if number == number and (wording in (usual, ()) or (unit and len(wording) == 1)):
+            numbers[place] = number
+            if unit:
+                units[place] = unit
+    if len(set(units.values())) > 1:
+        numbers[list(units)] *= list(units.values())
+        return Ages(numbers, 1)
+    return Ages(numbers, next(iter(units.values()), None))
+
+
+def age_look(numbers: Floats) -> Look:
+    """Strong for 12, 24, 36 or 0, 1, 2; weak for 6, 12, 24, 36; none for 10, 30, 40."""
+    ages = numbers.tolist()
+    if len(ages) < 2 or not all(0 <= age < 1900 for age in ages):
+        return Look.NONE
+    first, steps = ages[0], [later - earlier for earlier, later in pairwise(ages)]
+    if min(steps) <= 0 or first > 60:
+        return Look.NONE
+    whole = all(age % 1 == 0 for age in ages)
+    if max(steps) - min(steps) < 0.011:
+        if whole and steps[0] in (3, 6, 12) and first <= steps[0] + 12:
+            return Look.STRONG
+        if first <= 1 and any(abs(steps[0] - years) < 0.007 for years in (1, 1 / 2, 1 / 4, 1 / 12)):
+            return Look.STRONG
+    if first <= 1 and np.all(numbers % 0.25 == 0) and not whole:
+        return Look.WEAK
+    usual_steps = sum(step in (1, 2, 3, 4, 6) or step % 12 == 0 for step in steps)
+    return Look.WEAK if whole and 2 * usual_steps > len(steps) else Look.NONE
+
+
+def _number_and_words(heading: str) -> tuple[float, tuple[str, ...]]:
+    match = _ONE_NUMBER.fullmatch(heading)
+    if match is None or match["before"] == "-" or is_automatic_name(heading):
+        return np.nan, ()
+    number = float(match["number"].replace(",", "."))
+    if match["before"] == match["after"] == "":
+        return number, ()
+    wording = words(f"{match['before']} {match['after']}").split()
+    if number >= 1900 or _TOO_FINE.intersection(wording):
+        return np.nan, ()
+    return number, tuple(word for word in wording if word not in ("st", "nd", "rd", "th"))
+
+
+def _unit_of(wording: Iterable[str]) -> int | None:
+    return next((unit for word in wording for unit, form in _UNITS.items() if form.fullmatch(word)), None)

@@ -1,0 +1,110 @@
+"""Amounts by origin and age, whichever way the table held them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
+from xlactuary._tables.periods import Periods, read_periods
+from xlactuary.triangle._grid import MAX_PERIODS, Grid, cell_error
+from xlactuary.triangle._headings import Ages, names_prior
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    origins: list[str] | None
+    periods: Periods | None
+    ages: Ages | None
+    values: Floats
+    positions: Ints  # of each amount in the caller's table; -1 where there is no such cell
+
+    def rows(self, chosen: Any) -> "Layout":
+        order = np.arange(len(self.values))[chosen]
+        return Layout(
+            self.origins and [self.origins[row] for row in order],
+            self.periods and replace(self.periods, starts=self.periods.starts[order]),
+            self.ages,
+            self.values[order],
+            self.positions[order],
+        )
+
+    def columns(self, chosen: Any) -> "Layout":
+        ages = self.ages and replace(self.ages, numbers=self.ages.numbers[chosen])
+        return replace(self, ages=ages, values=self.values[:, chosen], positions=self.positions[:, chosen])
+
+    def refusal(self, reason: str, key: Any) -> InputError:
+        """An error about the first cell that `key` selects."""
+        return cell_error(reason, self.positions[key].reshape(-1, 2)[0])
+
+
+def read_origins(column: Grid) -> tuple[list[str], Periods | None]:
+    labels = column.labels()
+    distinct = list(dict.fromkeys(labels))
+    if "" in distinct:
+        raise column.refusal("this row has amounts but no origin; label it or leave it out", labels.index(""))
+    periods = read_periods(labels)
+    for label in distinct if column.is_text.any() else ():
+        if names_prior(label):
+            reason = f'"{label[:40]}" joins origins of different ages; leave that row out'
+            raise column.refusal(reason, labels.index(label))
+    if periods is not None:
+        spellings: dict[int, str] = {}
+        for place, (start, label) in enumerate(zip(periods.starts.tolist(), labels, strict=True)):
+            if (first := spellings.setdefault(start, label)) != label:
+                reason = f'"{first[:40]}" and "{label[:40]}" are the same period; give one triangle'
+                raise column.refusal(reason, place)
+    elif 2 < len(distinct) <= MAX_PERIODS:
+        strays = [label for label in distinct if read_periods([label]) is None]
+        others = read_periods([label for label in distinct if label not in strays])
+        if strays and 2 * len(strays) < len(distinct) and others and others.is_run:
+            reason = f'"{strays[0][:40]}" is not an origin period like the others; mend it or leave it out'
+            raise column.refusal(reason, labels.index(strays[0]))
+    return labels, periods
+
+
+def valuation_months(valuations: Periods, origins: Periods) -> Ints:
+    """The month at which each valuation falls, to be counted from an origin's start."""
+    # 1 January 2020 names the calendar year 2020 if origins are valued "at" their own first day.
+    instants = valuations.first_days and valuations.starts.min() > origins.starts.min()
+    return valuations.starts + (0 if instants else valuations.months)
+
+
+def pivot(labels: list[str], periods: Periods | None, ages: Ages, amounts: Grid) -> Layout:
+    """One record for each amount, turned into one row for each origin."""
+    row_of = {label: row for row, label in enumerate(dict.fromkeys(labels))}
+    rows = np.array([row_of[label] for label in labels])
+    distinct_ages, columns = np.unique(ages.numbers, return_inverse=True)
+    shape = len(row_of), len(distinct_ages)
+    check_limit(max(shape), MAX_PERIODS, "origins or ages", argument="table")
+    repeated = np.ones(len(rows), dtype=bool)
+    repeated[np.unique(rows * shape[1] + columns, return_index=True)[1]] = False
+    if repeated.any():
+        origin = labels[int(repeated.argmax())]
+        raise amounts.refusal(
+            f"origin {origin[:40]} has a second amount at this age; give one triangle, one amount to a cell",
+            repeated,
+        )
+    values, positions = np.full(shape, np.nan), np.full((*shape, 2), -1)
+    values[rows, columns], positions[rows, columns] = amounts.amounts(), amounts.positions
+    if periods is not None:
+        periods = replace(periods, starts=periods.starts[np.unique(rows, return_index=True)[1]])
+    return Layout(list(row_of), periods, Ages(distinct_ages, ages.unit), values, positions)
+
+
+def pivot_by_calendar(labels: list[str], periods: Periods, valued_at: Ints, amounts: Grid) -> Layout:
+    ages = valued_at - periods.starts
+    early = ages <= 0
+    if (wrong := early & (np.nan_to_num(amounts.amounts()) != 0)).any():
+        raise amounts.refusal("this amount is dated before its origin period begins", wrong)
+    if early.all():
+        raise amounts.refusal("every amount is dated before its origin period begins")
+    kept = np.flatnonzero(~early)
+    return pivot(
+        [labels[record] for record in kept],
+        replace(periods, starts=periods.starts[kept]),
+        Ages(ages[kept].astype(float), 1),
+        amounts[kept],
+    )

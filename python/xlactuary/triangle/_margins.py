@@ -1,0 +1,162 @@
+"""Tell the header and the origin labels from amounts.
+
+Words settle it. Where all are numbers, three things are weighed: whether they run like ages or origins,
+whether the triangle's shape is better with or without them, and whether they are of the amounts' size.
+When the evidence conflicts, the table is refused.
+"""
+
+import re
+
+import numpy as np
+
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._tables.periods import read_periods
+from xlactuary.triangle import _headings as headings
+from xlactuary.triangle._grid import Grid, row_lengths
+from xlactuary.triangle._headings import Look
+
+_ADD_BOTH = 'add a header row of ages and a first column of origins, with "Origin" in the corner'
+
+
+def is_worded_header(row: Grid) -> bool:
+    """Whether the row's own words show it to be the header of a wide triangle."""
+    texts = row.texts[row.is_text].tolist()
+    if row.is_number.sum() >= 2 and any(map(headings.names_origin, texts)):
+        run = row.numbers[row.is_number]
+        return headings.age_look(np.sort(run)) > Look.NONE or _is_calendar(run)
+    if len(texts) < 2:
+        return False
+    if np.isfinite(headings.read_ages(texts).numbers).sum() >= 2:
+        return True
+    return not row.is_number.any() and sum(read_periods([text]) is not None for text in texts) >= 2
+
+
+def has_header(grid: Grid) -> bool:
+    if is_worded_header(grid[0]):
+        return True
+    if len(grid) == 1:
+        return False
+    run = grid.numbers[0, grid.is_number[0]]
+    look = Look.STRONG if len(run) > 2 and _is_calendar(run) else headings.age_look(run)
+    corner = int(grid.is_number[0].argmax())
+    verdict = _corner_verdict(grid[:, max(corner - 1, 0)], look)
+    if verdict is not None:
+        return verdict
+    if look == Look.NONE:
+        return False
+    verdict = _weigh_header(run, look, row_lengths(grid.is_number), grid.numbers[1:, corner:])
+    if verdict is None:
+        raise grid.refusal(f"the first row could be ages or amounts; {_ADD_BOTH}", (0, corner))
+    return verdict
+
+
+def without_second_header(grid: Grid) -> Grid:
+    """Of two header rows, 1, 2, 3 and 12, 24, 36, the one in months stays."""
+    if len(grid) < 3 or not np.array_equal(grid.is_number[0], grid.is_number[1]):
+        return grid
+    runs = grid.numbers[:2, grid.is_number[0]]
+    if min(map(headings.age_look, runs)) < Look.STRONG or not has_header(grid[1:]):
+        return grid
+    steps = runs[:, 1] - runs[:, 0]
+    return grid if steps.min() > 1 or steps.max() < 3 else grid[np.arange(len(grid)) != steps.argmin()]
+
+
+def _corner_verdict(column: Grid, look: Look) -> bool | None:
+    """What the first column says: its top cell is either an origin like those below it, or a corner."""
+    corner, *below = column.labels()
+    below = [label for label in below if label]
+    if not below:
+        return None
+    periods = read_periods(below)
+    dated = periods is not None and (periods.is_run or bool(column.is_text[1:].any()))
+    if corner and dated and read_periods([corner, *below]):
+        return False
+    if column.is_number[0]:
+        return None
+    if not corner:
+        return True if dated or column.is_text.any() or look == Look.STRONG else None
+    if headings.names_prior(corner) or re.sub(r"\d+", "0", corner) == re.sub(r"\d+", "0", below[0]):
+        return False
+    return True if dated or (look > Look.NONE and not column.is_text[1:].any()) else None
+
+
+def _weigh_header(run: Floats, look: Look, lengths: Ints, below: Floats) -> bool | None:
+    apart = _is_other_size(run, below)
+    first, rest = lengths[0], lengths[1:]
+    step = rest[0] - rest[1] if len(rest) > 1 else first - rest[0]
+    if step != 0 and first - rest[0] == step:
+        # The row continues the staircase of amounts. As a header it would end in an unused age.
+        if step < 0 or look == Look.WEAK:
+            return None if apart and step > 0 and len(run) > 3 and run[-1] >= 36 else False
+        if apart:
+            return True if len(run) > 3 else None
+        return False if len(run) <= 3 else None
+    if look == Look.WEAK:
+        completes_triangle = first >= rest.max() and np.sum(rest == rest.max()) == 1
+        return None if first >= rest.max() and (apart or completes_triangle) else False
+    # 1, 2, 3 is also a likely run of claim counts.
+    return True if apart or len(run) > 4 or run[1] - run[0] > 1 else None
+
+
+def label_columns(body: Grid) -> int:
+    """How many columns come before the amounts, in a table without a header."""
+    worded = 2 * body.is_text.sum(axis=0) > body.is_filled.sum(axis=0)
+    count = int(worded.argmin()) if not worded.all() else len(worded)
+    shortest = row_lengths(body.is_filled).min()
+    for column in range(min(count + 2, shortest - 2), count - 1, -1):
+        if len(body) > (2 if column else 1) and is_period_column(body[:, column]):
+            return column + 1
+    if count or len(body) < 2 or body.numbers.shape[1] < 2:
+        return count
+    numbers = body.numbers[body.is_number[:, 0], 0]
+    dated = is_period_column(body[:, 0])
+    if not dated and not is_numbering(numbers):
+        return 0
+    verdict = _weigh_labels(numbers, dated, shortest, body.numbers[:, 1:])
+    if verdict is None:
+        raise body.refusal(f"the first column could be origins or amounts; {_ADD_BOTH}", (0, 0))
+    return int(verdict)
+
+
+def _weigh_labels(numbers: Floats, dated: bool, shortest: int, beside: Floats) -> bool | None:
+    if shortest == 1:
+        # The column completes the staircase of amounts. As labels it would end in an origin with none.
+        if dated:
+            smaller = np.sum(beside[:, 0] < numbers.min() / 2) > np.sum(beside[:, 0] >= numbers.min() / 2)
+            return True if smaller and len(numbers) > 2 else None
+        return None if len(numbers) > 3 and numbers.min() <= 1 else False
+    if len(numbers) > 3 or (numbers.min() <= 1 and _is_other_size(numbers, beside)):
+        return True
+    return None if len(numbers) > 2 or numbers.min() <= 1 else False
+
+
+def is_period_column(column: Grid) -> bool:
+    """Whether the column is a run of periods, but for a slip or two."""
+    labels = [label for label in column.labels() if label]
+    periods = read_periods(labels)
+    if periods is None and len(labels) > 3 and (np.abs(np.diff(column.numbers.clip(0, 1e9))) == 1).any():
+        known = [label for label in labels if read_periods([label])]
+        periods = read_periods(known) if 2 * len(known) > len(labels) else None
+    return periods is not None and periods.is_run
+
+
+def is_numbering(numbers: Floats) -> bool:
+    """1, 2, 3 or 98, 99, 0, 1, in either direction."""
+    if len(numbers) < 2 or not np.all((numbers >= 0) & (numbers < 1900)) or np.any(numbers % 1):
+        return False
+    if numbers.min() > 1 and numbers.max() > 99:
+        return False
+    steps = np.diff(numbers)
+    return bool(np.isin(steps, (1, -99)).all() or np.isin(steps, (-1, 99)).all())
+
+
+def _is_calendar(run: Floats) -> bool:
+    periods = read_periods([f"{number:.15g}" for number in run])
+    return periods is not None and periods.is_run and len(set(run)) == len(run)
+
+
+def _is_other_size(run: Floats, amounts: Floats) -> bool:
+    sizes = np.abs(amounts[np.isfinite(amounts) & (amounts != 0)])
+    if not len(sizes):
+        return True
+    return not np.median(run) / 5 < np.sort(sizes)[len(sizes) // 2] < np.median(run) * 5

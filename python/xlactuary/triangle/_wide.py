@@ -1,0 +1,198 @@
+"""Triangles kept with one row an origin and one column an age or a calendar period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._tables.periods import Periods, read_periods
+from xlactuary.triangle import _headings as headings
+from xlactuary.triangle import _margins as margins
+from xlactuary.triangle._grid import LARGEST_AMOUNT, Grid, row_lengths, table_error
+from xlactuary.triangle._headings import Ages, Look
+from xlactuary.triangle._layout import Layout, pivot_by_calendar, read_origins, valuation_months
+
+
+def read_with_header(grid: Grid, titles: list[str]) -> Layout:
+    header, body = grid[0], grid[1:]
+    names = header.labels()
+    ages = headings.read_ages(names)
+    is_age = ages.numbers < 1900
+    is_period = np.array([read_periods([name]) is not None for name in names])
+    by_calendar = is_period.sum() > is_age.sum()
+    chosen = is_period if by_calendar else is_age
+    if not chosen.any():
+        raise header.refusal("the header has no ages; write them like 12, 12m or Q1", header.is_filled)
+    first, last = np.flatnonzero(chosen)[[0, -1]]
+    body = _without_sums(body[body.is_filled[:, chosen].any(axis=1)], chosen)
+    if not len(body):
+        raise table_error("the triangle has a header but no amounts")
+    _check_other_columns(header, body, chosen)
+    labels = _label_column(body[:, :first], names)
+    if by_calendar:
+        return _read_by_calendar(header[chosen], labels, body[:, chosen], titles)
+    unlabelled = labels is None and len(body) > 2 and body.is_filled[:, min(first + 1, last)].all()
+    if unlabelled and margins.is_period_column(body[:, first]):
+        raise header.refusal(
+            "this age stands over what look like origins; leave the corner cell empty", first
+        )
+    unit = ages.unit or headings.stated_unit([*titles, *names[:first]])
+    numbers = ages.numbers[chosen]
+    if first and len(numbers) > 1 and numbers[0] >= 2 * (numbers[1] - numbers[0]) > 0:
+        _check_not_first_age(header[first - 1 : first], body[:, first - 1])
+    _check_ages(header[chosen], numbers, worded=unit is not None)
+    return _layout(labels, Ages(numbers, unit), body[:, chosen]).columns(np.argsort(numbers))
+
+
+def read_without_header(body: Grid, titles: list[str]) -> Layout:
+    body = _without_sums(body, body.is_number[-1])
+    count = margins.label_columns(body)
+    body = body[body.is_filled[:, count:].any(axis=1)]
+    if not len(body):
+        raise table_error("the triangle has no amounts")
+    amounts = _without_total_column(body[:, count:])
+    _check_left_aligned(amounts)
+    unit = headings.stated_unit(titles)
+    ages = Ages(np.arange(1.0, amounts.numbers.shape[1] + 1), unit) if unit and unit > 1 else None
+    return _layout(_label_column(body[:, :count], []), ages, amounts)
+
+
+def _layout(labels: Grid | None, ages: Ages | None, amounts: Grid) -> Layout:
+    values = amounts.amounts()
+    if labels is None:
+        return Layout(None, None, ages, values, amounts.positions)
+    origins, periods = read_origins(labels)
+    seen = set()
+    for row, origin in enumerate(origins):
+        if origin in seen:
+            raise labels.refusal(
+                f"origin {origin[:40]} comes twice; give one triangle, one row an origin", row
+            )
+        seen.add(origin)
+    return Layout(origins, periods, ages, values, amounts.positions)
+
+
+def _label_column(columns: Grid, names: list[str]) -> Grid | None:
+    """Of the columns before the amounts (line, company, origin, premium), the one that holds the origins."""
+
+    def merit(place: int) -> tuple[bool, ...]:
+        column = columns[:, place]
+        named = place < len(names) and headings.names_origin(names[place])
+        distinct = len(set(column.labels()))
+        dated = margins.is_period_column(column)
+        return named and dated, dated, named and distinct > 1, distinct > 1, bool(column.is_text.any())
+
+    places = np.flatnonzero(columns.is_filled.any(axis=0)).tolist()
+    if not places:
+        return None
+    return columns[:, max(places, key=merit) if len(places) > 1 else places[0]]
+
+
+def _check_other_columns(header: Grid, body: Grid, is_age: Flags) -> None:
+    """Columns such as Total or Premium are passed over, but not one that belongs to the triangle."""
+    first, last = np.flatnonzero(is_age)[[0, -1]]
+    counts = body.is_number.sum(axis=0)
+    for column in np.flatnonzero(~is_age & (counts > 0)):
+        if first < column < last or (column > last and 2 * counts[column] <= len(body)):
+            raise header.refusal(
+                "this column of amounts needs an age above it, such as 12, 12m or Q1", column
+            )
+
+
+def _check_not_first_age(heading: Grid, column: Grid) -> None:
+    """When the ages start late, amounts just before them may be the first age's, under a spoilt heading."""
+    name = heading.labels()[0]
+    labels = headings.names_origin(name) or margins.is_period_column(column)
+    if column.is_number.all() and not labels and not margins.is_numbering(column.numbers):
+        raise heading.refusal("this column of amounts needs an age above it, or should be left out")
+
+
+def _check_ages(header: Grid, numbers: Floats, *, worded: bool) -> None:
+    ages = numbers.tolist()
+    for column, age in enumerate(ages):
+        if age in ages[:column]:
+            raise header.refusal("this age comes twice; give one triangle, one column an age", column)
+    if not worded and len(numbers) > 1 and headings.age_look(np.sort(numbers)) == Look.NONE:
+        raise header.refusal(
+            "this row has no origin and does not run like ages; label it, or write its ages like 12m"
+        )
+
+
+def _read_by_calendar(header: Grid, labels: Grid | None, amounts: Grid, titles: list[str]) -> Layout:
+    valuations = read_periods(header.labels())
+    if valuations is None:
+        raise header.refusal("the periods in the header are not all written in the same way")
+    if labels is None:
+        raise header.refusal("under calendar periods, the triangle needs a first column of origin periods")
+    origins, periods = read_origins(labels)
+    if periods is None:
+        return _read_origins_across(header, valuations, labels, amounts, titles)
+    rows, columns = np.nonzero(amounts.is_filled)
+    return pivot_by_calendar(
+        [origins[row] for row in rows],
+        replace(periods, starts=periods.starts[rows]),
+        valuation_months(valuations, periods)[columns],
+        amounts[rows, columns],
+    )
+
+
+def _read_origins_across(
+    header: Grid, periods: Periods, labels: Grid, amounts: Grid, titles: list[str]
+) -> Layout:
+    ages = headings.read_ages(labels.labels())
+    if headings.age_look(ages.numbers) == Look.NONE or not amounts.is_filled[0].all():
+        raise labels.refusal("under a header of periods, the first column must hold origin periods or ages")
+    ages = replace(ages, unit=ages.unit or headings.stated_unit(titles))
+    return _layout(header, ages, amounts.transposed())
+
+
+def _without_sums(body: Grid, columns: Flags) -> Grid:
+    """Without a last row that has no label but is the sum of each column."""
+    if len(body) < 3 or columns.sum() < 2 or not body.is_number[-1, columns].all():
+        return body
+    numbers = body.numbers[:, columns].clip(-LARGEST_AMOUNT, LARGEST_AMOUNT)
+    above = np.nan_to_num(numbers[:-1])
+    if np.isnan(numbers[:-1]).all(axis=0).any() or not above.any():
+        return body
+    longer = np.isnan(numbers[-2, -1])
+    if (longer or np.all(np.count_nonzero(above, axis=0) > 2)) and _same(numbers[-1], above.sum(axis=0)):
+        return body[:-1]
+    return body
+
+
+def _without_total_column(amounts: Grid) -> Grid:
+    """A last column that is filled even for young origins is no age: it holds totals or something else."""
+    filled = amounts.is_filled
+    if filled.shape[1] < 3 or not filled[:, -1].all():
+        return amounts
+    lengths = row_lengths(filled[:, :-1])
+    short = int(np.sum(lengths < filled.shape[1] - 1))
+    if short == 0 or lengths.min() == 0:
+        return amounts
+    values = amounts.amounts()
+    latest = values[np.arange(len(values)), lengths - 1]
+    if _same(values[:, -1], latest) or _same(values[:, -1], np.nansum(values[:, :-1], axis=1)):
+        return amounts[:, :-1]
+    if short > 1 or lengths.min() < lengths[0] == filled.shape[1] - 1 == len(values):
+        reason = "the last column is filled beyond the diagonal; leave it out, or add a header row of ages"
+        raise amounts.refusal(reason, (0, -1))
+    return amounts
+
+
+def _check_left_aligned(amounts: Grid) -> None:
+    """Without a header, the columns must be one age after another."""
+    filled = amounts.is_filled
+    if filled[:, -1].all() and len(set(filled.argmax(axis=1))) > max(1, min(filled.shape) / 2):
+        raise table_error(
+            "the rows all end in the last column, as if by calendar period; add a header row and the origins"
+        )
+    spacing = np.diff(amounts.positions[0, :, 1])
+    steps = np.abs(np.diff(row_lengths(filled)))
+    if len(set(spacing)) > 1 and len(set(steps)) > 1:
+        reason = "the empty column before this one could be a missing age; delete it, or add a header of ages"
+        raise amounts.refusal(reason, (0, spacing.argmax() + 1))
+
+
+def _same(totals: Floats, expected: Floats) -> bool:
+    """Equal but for the rounding of printed figures."""
+    return bool(np.allclose(totals, expected, rtol=1e-3, atol=0))
