@@ -8,6 +8,7 @@ Private Const LONG_COLUMNS As Long = 16000
 
 Private watched As Range
 Private reasons As String
+Private readings As String
 
 Public Function CallFunction(ByVal functionName As String, given As Variant) As Variant
     Dim result As Variant, kind As String, message As String
@@ -16,6 +17,7 @@ Public Function CallFunction(ByVal functionName As String, given As Variant) As 
     If VarType(result) = vbString Then
         If SplitReply(result, kind, message) Then result = Refusal(functionName, message, IIf(kind = "number", xlErrNum, xlErrValue))
     End If
+    If Not IsError(result) And CallerIsWatched() Then NoteReading functionName, given
     CallFunction = result
     Exit Function
 failed:
@@ -96,6 +98,14 @@ Private Function Refusal(ByVal functionName As String, ByVal reason As String, B
     Refusal = CVErr(code)
 End Function
 
+Private Sub NoteReading(ByVal functionName As String, given As Variant)
+    Dim kind As String, message As String
+    SplitReply Server.Ask("explain", Packed(functionName, given)), kind, message
+    If message = "" Then Exit Sub
+    message = functionName & vbLf & message & vbLf & vbLf
+    If InStr(readings, message) = 0 Then readings = readings & message
+End Sub
+
 Private Function CallerIsWatched() As Boolean
     If watched Is Nothing Then Exit Function
     If TypeName(Application.Caller) <> "Range" Then Exit Function
@@ -103,9 +113,11 @@ Private Function CallerIsWatched() As Boolean
 End Function
 
 ' No reason is ever stored. The formula is calculated again and asked, so the answer cannot be stale.
-Public Function ReasonsFor(ByVal block As Range) As String
+' The reading says how the calls that were not refused understood their tables, with any warning.
+Public Function ReasonsFor(ByVal block As Range, Optional reading As String) As String
     Server.AllowRetry
     reasons = ""
+    readings = ""
     Set watched = block
     On Error Resume Next
     block.Calculate
@@ -113,4 +125,5 @@ Public Function ReasonsFor(ByVal block As Range) As String
     On Error GoTo 0
     Set watched = Nothing
     If reasons <> "" Then ReasonsFor = Left$(reasons, Len(reasons) - 2)
+    If readings <> "" Then reading = Left$(readings, Len(readings) - 2)
 End Function

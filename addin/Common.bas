@@ -3,7 +3,8 @@ Option Explicit
 Option Private Module
 
 Public Const NOT_STARTED As String = "xlactuary could not start Python. Run ""xlactuary doctor"" in a terminal for the remedy."
-Private Const MESSAGE_LIMIT As Long = 1000
+' A message box shows about 1,024 characters.
+Private Const PAGE_LIMIT As Long = 960
 
 Public Server As New WindowsPython
 
@@ -11,10 +12,22 @@ Public Sub Fail(ByVal reason As String)
     Err.Raise vbObjectError + 1000, "xlactuary", reason
 End Sub
 
+' A long message goes on in further boxes, since its last line may be a warning.
 Public Sub Tell(ByVal message As String, ByVal icon As Long)
-    If Len(message) > MESSAGE_LIMIT Then message = Left$(message, MESSAGE_LIMIT) & "..."
+    Dim cut As Long
+    Do While Len(message) > PAGE_LIMIT
+        cut = InStrRev(message, vbLf, PAGE_LIMIT)
+        If cut < PAGE_LIMIT \ 2 Then cut = InStrRev(message, " ", PAGE_LIMIT)
+        If cut < PAGE_LIMIT \ 2 Then cut = PAGE_LIMIT
+        If MsgBox(Left$(message, cut) & vbLf & "Press OK for the rest.", icon + vbOKCancel, "xlactuary") = vbCancel Then Exit Sub
+        message = Mid$(message, cut + 1)
+    Loop
     MsgBox message, icon, "xlactuary"
 End Sub
+
+Public Function IconFor(ByVal message As String) As Long
+    IconFor = IIf(InStr(vbLf & message, vbLf & "Warning: ") > 0, vbExclamation, vbInformation)
+End Function
 
 ' Python marks a message, as against a result, with character 1, its kind and a colon.
 Public Function SplitReply(ByVal reply As String, kind As String, message As String) As Boolean

@@ -3,16 +3,17 @@ Option Explicit
 Option Private Module
 
 Public Sub ExplainActiveCell()
-    Dim block As Range, reason As String
+    Dim block As Range, reason As String, reading As String
     If Not HasWorkbook() Then Exit Sub
     If TypeName(Selection) <> "Range" Then
-        Tell "Select the cell that shows the error.", vbInformation
+        Tell "Select the cell that you want explained.", vbInformation
         Exit Sub
     End If
     Set block = FormulaBlock(ActiveCell)
-    If block.Cells(1, 1).HasFormula Then reason = ReasonsFor(block)
+    If block.Cells(1, 1).HasFormula Then reason = ReasonsFor(block, reading)
     If reason = "" Then reason = GeneralAdvice(ActiveCell, block.Cells(1, 1))
-    Tell "Cell " & ActiveCell.Address(False, False) & vbLf & vbLf & reason, vbInformation
+    If reading <> "" Then reason = reason & vbLf & vbLf & reading
+    Tell "Cell " & ActiveCell.Address(False, False) & vbLf & vbLf & reason, IconFor(reason)
 End Sub
 
 ' The cell, or the whole array formula, that gives this cell its value.

@@ -16,7 +16,7 @@ Public Sub RepairLinks(ByVal book As Workbook)
         entered = entered + EnterUnknownAgain(sheet)
     Next sheet
     EnterExamples book
-    Tell "Links to another copy of the add-in mended: " & links.Count & vbLf & "Formulas entered again: " & entered, vbInformation
+    Tell "Links to another copy of the add-in repaired: " & links.Count & vbLf & "Formulas entered again: " & entered, vbInformation
     Exit Sub
 failed:
     Tell Err.Description, vbExclamation

@@ -76,7 +76,7 @@ Private Sub Finish(ByVal reply As String)
     ElseIf action = "template" Then
         OpenAsNew message
     ElseIf message <> "" Then
-        Tell message, vbInformation
+        Tell message, IconFor(message)
     End If
     Exit Sub
 failed:

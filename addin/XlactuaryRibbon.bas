@@ -20,7 +20,7 @@ End Sub
 
 Public Sub OnRepair(control As IRibbonControl)
     #If Mac Then
-        Tell "Worksheet functions need Excel for Windows, so on a Mac there are no links to mend.", vbInformation
+        Tell "Worksheet functions need Excel for Windows, so on a Mac there are no links to repair.", vbInformation
     #Else
         If HasWorkbook() Then RepairLinks ActiveWorkbook
     #End If

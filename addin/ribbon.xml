@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+<customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui">
   <ribbon>
     <tabs>
       <tab id="xlactuaryTab" label="xlactuary" keytip="XA">
@@ -37,11 +37,11 @@
           <button id="xlactuaryExplain" onAction="XlactuaryRibbon.OnExplain"
                   label="Explain Error" size="large" imageMso="ErrorChecking" keytip="E"
                   screentip="Explain Error"
-                  supertip="Say why the selected cell shows #NUM! or #VALUE!, and which input is at fault."/>
+                  supertip="Say why the selected cell shows #NUM! or #VALUE!, and which input is at fault. For a formula that works, say how its tables were read, with any warning."/>
           <button id="xlactuaryRepair" onAction="XlactuaryRibbon.OnRepair"
                   label="Repair Links" size="large" imageMso="HyperlinkInsert" keytip="R"
                   screentip="Repair Links"
-                  supertip="Mend formulas that point at the add-in on another person's computer, or that show #NAME?."/>
+                  supertip="Fix formulas that point at the add-in on another person's computer, or that show #NAME?."/>
           <button id="xlactuarySelfTest" onAction="XlactuaryRibbon.OnSelfTest"
                   label="Self-Test" size="large" imageMso="AcceptInvitation" keytip="C"
                   screentip="Self-Test"

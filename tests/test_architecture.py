@@ -36,7 +36,7 @@ def test_imports_run_one_way():
 
 
 def test_the_functions_load_neither_excel_nor_a_slow_library():
-    code = "import sys, xlactuary.excel.udfs; print(*sys.modules)"
+    code = "import sys, xlactuary.excel.udfs as udfs; udfs.declarations(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
     slow = {"xlwings", "pandas", "scipy.stats", "scipy.signal", "pyopenvba", "xlsxwriter"}
     assert not slow & set(loaded.split())

@@ -59,3 +59,14 @@ def test_the_cache_goes_by_contents_and_stays_bounded(monkeypatch):
     doubled(np.zeros(100))
     doubled(np.ones(100))
     assert len(calls) == 4
+
+
+def test_an_argument_before_a_needed_one_may_be_declared_to_take_a_blank():
+    @worksheet_function(example=(), may_be_blank=("width",), width="Width.", amount="Amount.")
+    def LAYER(width, amount):
+        """A stand-in."""
+        return "unlimited" if width.is_blank else "limited"
+
+    assert (LAYER(None, 1), LAYER(5, 1), LAYER.usage) == ("unlimited", "limited", "LAYER(width, amount)")
+    with pytest.raises(InputError, match="amount: is blank"):
+        LAYER(5, None)

@@ -39,13 +39,22 @@ class Argument:
     name: str
     help: str
     optional: bool
+    may_be_blank: bool = False  # though it is not optional, as when a needed argument follows it
+
+    @property
+    def needs_value(self) -> bool:
+        return not (self.optional or self.may_be_blank)
 
 
 class WorksheetFunction:
     """A declared function. It takes cell values (or `Cells`) and returns a value or a list of rows."""
 
     def __init__(
-        self, body: Callable[..., object], example: tuple[object, ...], helps: dict[str, str]
+        self,
+        body: Callable[..., object],
+        example: tuple[object, ...],
+        helps: dict[str, str],
+        may_be_blank: tuple[str, ...] = (),
     ) -> None:
         parameters = inspect.signature(body).parameters
         summary, _, details = (inspect.getdoc(body) or "").partition("\n\n")
@@ -59,7 +68,7 @@ class WorksheetFunction:
         if not all(0 < len(text) <= WIZARD_TEXT_LIMIT for text in (self.summary, *helps.values())):
             raise TypeError(f"{self.name} needs help texts of 1 to {WIZARD_TEXT_LIMIT} characters")
         self.arguments = tuple(
-            Argument(name, helps[name], parameter.default is OPTIONAL)
+            Argument(name, helps[name], parameter.default is OPTIONAL, name in may_be_blank)
             for name, parameter in parameters.items()
         )
         self.__doc__ = body.__doc__
@@ -95,7 +104,7 @@ class WorksheetFunction:
         for place, argument in enumerate(self.arguments):
             value = values[place] if place < len(values) else named.pop(argument.name, None)
             cells = given[argument.name] = value if isinstance(value, Cells) else Cells(value, argument.name)
-            if not argument.optional and cells.is_blank:
+            if argument.needs_value and cells.is_blank:
                 raise cells.error(f"is blank, and {self.usage} needs it")
         if named:
             raise TypeError(f"{self.usage} got an unknown or repeated argument: {', '.join(named)}")
@@ -103,14 +112,15 @@ class WorksheetFunction:
 
 
 def worksheet_function(
-    *, example: tuple[object, ...], **helps: str
+    *, example: tuple[object, ...], may_be_blank: tuple[str, ...] = (), **helps: str
 ) -> Callable[[Callable[..., object]], WorksheetFunction]:
     """Declare a function of `Cells` under its Excel name, with a help text for each argument.
 
     The docstring's first paragraph is the Function Wizard's text, and the rest goes to the manual.
     `example` holds arguments: values, short lists of rows, `ExampleTable` or `ExampleResult`.
+    `may_be_blank` names arguments that have no default, yet for which a blank means something.
     """
-    return lambda body: WorksheetFunction(body, example, helps)
+    return lambda body: WorksheetFunction(body, example, helps, may_be_blank)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -15,3 +16,12 @@ def declared_in(package: str, kind: type[T]) -> list[T]:
             if isinstance(value, kind):
                 found.setdefault(id(value), value)
     return list(found.values())
+
+
+def module_defining(package: str, function: str) -> str | None:
+    """The package's module whose source defines the function, found without importing any of them."""
+    for folder in importlib.import_module(package).__path__:
+        for path in sorted(Path(folder).glob("*.py")):
+            if f"\ndef {function}(".encode() in path.read_bytes():
+                return f"{package}.{path.stem}"
+    return None

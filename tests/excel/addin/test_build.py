@@ -9,7 +9,9 @@ import openxml_audit
 import pyopenvba
 import pytest
 import pyvbaanalysis
+from pyopenvba.cfb import CFB
 from pyopenvba.interpreter._parse import parse_module
+from pyopenvba.vba import decompress
 
 import xlactuary
 from tests.support.simulated_excel.addin import (
@@ -76,6 +78,21 @@ def test_nothing_of_the_sample_add_in_is_left_but_the_licence():
     with zipfile.ZipFile(addin_path()) as package:
         xml = b"".join(package.read(name) for name in package.namelist() if name.endswith(".xml"))
     assert not re.search(rb"(?i)myaddin|felix|interpreter", xml)
+
+
+def test_the_project_refers_only_to_office_and_to_no_one_s_home_folder():
+    with pyopenvba.ExcelFile(addin_path()) as addin:
+        assert [reference.name for reference in addin.references()] == ["Office"]
+    with zipfile.ZipFile(addin_path()) as package:
+        storage = CFB.from_bytes(package.read("xl/vbaProject.bin"))
+    assert not re.search(rb"(?i)users|msforms", decompress(storage.get_stream_in_storage("VBA", "dir")))
+
+
+def test_the_ribbon_s_namespace_is_the_one_that_its_relationship_announces():
+    with zipfile.ZipFile(addin_path()) as package:
+        relationships = package.read("_rels/.rels")
+    assert b"office/2007/relationships/ui/extensibility" in relationships
+    assert ribbon().tag == "{http://schemas.microsoft.com/office/2009/07/customui}customUI"
 
 
 def test_the_dll_is_declared_as_the_installed_xlwings_declares_it():

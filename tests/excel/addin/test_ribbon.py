@@ -108,13 +108,13 @@ def test_the_self_test_notices_writes_that_do_not_land(monkeypatch):
     assert "density differs" in self_test._solve(book, open_template("ay_payout_density"))
 
 
-def test_links_to_another_copy_of_the_add_in_are_mended_and_no_others(excel):
+def test_links_to_another_copy_of_the_add_in_are_repaired_and_no_others(excel):
     ours, other = Dispatch(excel.addin).FullName, r"C:\data\not xlactuary.xlam"
     excel.links += [r"C:\Users\bob\XLSTART\XLActuary.xlam", "https://host/xlactuary.xlam", other, ours]
     sheet = excel.new_sheet()
     sheet.Range("A1").Formula2 = "=_xludf.ZEFF({0.9;0.999},5)"
     sheet.Range("B1").Formula2 = "=OTHER(1)"
-    assert excel.click("Repair Links").endswith("mended: 2\nFormulas entered again: 1")
+    assert excel.click("Repair Links").endswith("repaired: 2\nFormulas entered again: 1")
     assert excel.links == [ours, ours, other, ours]
     assert sheet.Range("A2").Value2 == pytest.approx(14.4455, abs=5e-5)
 

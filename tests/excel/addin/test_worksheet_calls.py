@@ -9,9 +9,13 @@ from scipy import stats
 
 from tests.support.simulated_excel.addin import HOME
 from xlactuary._tables.cell_kinds import ERROR_CODES
+from xlactuary.excel import udfs
 from xlactuary.excel.addin import bridge
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
+from xlactuary.excel.report import show_reading, warn
 from xlactuary.excel.udfs import ZEFF, declarations
+
+EXCLAMATION = 48
 
 
 @pytest.fixture
@@ -38,7 +42,7 @@ def zeff_does(monkeypatch):
             """A stand-in."""
             return work(p)
 
-        monkeypatch.setitem(bridge._FUNCTIONS, "ZEFF", ZEFF)
+        monkeypatch.setattr(udfs, "ZEFF", ZEFF)
 
     return replace
 
@@ -208,6 +212,32 @@ def test_any_cell_of_a_spill_or_an_array_formula_explains_the_formula(excel, she
     sheet.Range("B1:B2").FormulaArray = "=ZEFF(2,5)"
     assert "ZEFF: p" in excel.explain(sheet.Range("A2"))
     assert "ZEFF: p" in excel.explain(sheet.Range("B2"))
+
+
+def test_a_formula_that_works_is_explained_by_its_reading_and_warnings(excel, sheet, enter, zeff_does):
+    def work(p):
+        show_reading(p, f"{p.shape[0]} amounts")
+        warn(*(["The last amount falls."] if p.raw[-1, 0] < p.raw[0, 0] else []))
+        return 1
+
+    zeff_does(work)
+    sheet.Range("A1:A2").Value = [[2.0], [1.0]]
+    cell = enter("=ZEFF(A1:A2)+ZEFF(A1:A2)")
+    assert len(excel.sent) == 2
+    said = "Cell H1\n\nIt holds no error now.\n\nZEFF\nRead p: 2 amounts"
+    assert excel.explain(cell) == f"{said}\nWarning: The last amount falls."
+    assert excel.app.dialogs[0][3] == EXCLAMATION
+    sheet.Range("A2").Value = 3.0
+    assert excel.explain(cell) == said
+    assert cell.Value2 == 2
+
+
+def test_a_long_explanation_loses_nothing(excel, enter, zeff_does):
+    warnings = [f"Origin {year} needs a look, for a reason that takes some words." for year in range(40)]
+    zeff_does(lambda p: warn(*warnings) or 1)
+    said = excel.explain(enter("=ZEFF(1)"))
+    assert all(warning in said for warning in warnings)
+    assert max(len(prompt) for _, prompt, _, _ in excel.app.dialogs) <= 1000
 
 
 def test_other_errors_get_their_remedy(excel, sheet, enter):

@@ -4,53 +4,57 @@ A reply is a result, or a message: character 1, a kind, a colon and the text. Th
 `number` and `value` (refusals, shown as #NUM! and #VALUE!) and `failed`.
 """
 
-import atexit
-import sys
 import tempfile
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import xlwings
-
 from xlactuary import __version__
 from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import Anchor, Cells, KindError, Rows, Value
 from xlactuary._tables.number_text import DecimalMark
 from xlactuary.excel import udfs
+from xlactuary.excel.addin.loading import load_xlwings
 from xlactuary.excel.hosts.live import LiveBook, from_excel, to_excel
+from xlactuary.excel.report import reporting
+
+xlwings = load_xlwings()
 
 # Longer text in a table from VBA turns the whole table into #VALUE!.
 _TABLE_TEXT_LIMIT = 255
-_FUNCTIONS = {function.name: function for function in udfs.declarations()}
-
-# On exit xlwings would end every Excel that shows no workbook, or on a Mac run any macro named CleanUp.
-for _engine in ("xlwings._xlwindows", "xlwings._xlmac"):
-    if _engine in sys.modules:
-        atexit.unregister(sys.modules[_engine].cleanup)
 
 
 def evaluate(*sent: Any) -> Value | Rows:
     """A worksheet function: the add-in's version, the decimal mark, the name, then values and places."""
-
-    def result() -> Value | Rows:
-        _, mark, name, *given = sent
-        function = _FUNCTIONS[name]
-        arguments = [
-            _argument(values, place, argument.name, _decimal_mark(mark))
-            for argument, values, place in zip(function.arguments, given[::2], given[1::2], strict=True)
-        ]
-        try:
-            return _for_cells(function(*arguments))
-        except InputError as error:
-            pairs = zip(function.arguments, arguments, strict=True)
-            if any(not argument.optional and cells.is_blank for argument, cells in pairs):
-                raise KindError(str(error)) from None
-            raise
-
-    reply: Value | Rows = _guarded(sent[0], result)
+    reply: Value | Rows = _guarded(sent[0], lambda: _for_cells(_call(*sent[1:])))
     return reply
+
+
+def explain(*sent: Any) -> str:
+    """How a worksheet function reads what `evaluate` is sent, and its warnings."""
+
+    def reply() -> str:
+        with reporting() as report:
+            _call(*sent[1:])
+        return _message("done", "\n".join(report.lines()))
+
+    return str(_guarded(sent[0], reply))
+
+
+def _call(mark: str, name: str, *given: Any) -> Any:
+    function = getattr(udfs, name)
+    arguments = [
+        _argument(values, place, argument.name, _decimal_mark(mark))
+        for argument, values, place in zip(function.arguments, given[::2], given[1::2], strict=True)
+    ]
+    try:
+        return function(*arguments)
+    except InputError as error:
+        pairs = zip(function.arguments, arguments, strict=True)
+        if any(argument.needs_value and cells.is_blank for argument, cells in pairs):
+            raise KindError(str(error)) from None
+        raise
 
 
 def request(*sent: Any) -> str:
@@ -75,7 +79,7 @@ def request_on_mac(folder: str, version: str, mark: str, action: str, detail: st
 
 
 # Arguments come raw, because xlwings' converters read an error value as a blank.
-for _entry in (evaluate, request):
+for _entry in (evaluate, explain, request):
     xlwings.arg("*sent", "raw")(xlwings.ret("default")(_entry))
 
 

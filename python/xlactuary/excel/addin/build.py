@@ -24,6 +24,7 @@ from xlactuary.excel.udfs import declarations
 
 _NAME = "xlactuary"
 _SPREADSHEET = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_FIRST_TEMPLATE = "review"
 _NO_DATE = (1980, 1, 1, 0, 0, 0)
 
 
@@ -61,6 +62,8 @@ def _write_code(draft: Path) -> None:
     """Start from xlwings' sample add-in, a file that Excel itself saved, and replace its code."""
     xlwings = metadata.distribution("xlwings")
     with ExcelFile(Path(str(xlwings.locate_file("xlwings/quickstart_addin_ribbon.xlam")))) as addin:
+        # No form needs it, and it holds a path on the computer that saved the sample.
+        addin.remove_reference("MSForms")
         project = addin.vba_project()
         project.delete_module("Dictionary")
         project.delete_module("RibbonMyAddin")
@@ -113,7 +116,7 @@ def _make_ours(parts: dict[str, bytes]) -> None:
 def _ribbon() -> bytes:
     ribbon = etree.fromstring(source("ribbon.xml").read_bytes(), etree.XMLParser(remove_comments=True))
     (menu,) = ribbon.findall(".//{*}menu")
-    for template in templates():
+    for template in sorted(templates(), key=lambda template: template.name != _FIRST_TEMPLATE):
         etree.SubElement(
             menu,
             menu.tag.replace("}menu", "}button"),
