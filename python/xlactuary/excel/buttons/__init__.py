@@ -7,7 +7,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import Cells, Rows
 from xlactuary._tables.tables import sequence, tidy
 from xlactuary.excel.buttons import record
-from xlactuary.excel.buttons.action import Buttons
+from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.declaration import checked_arithmetic, to_cells
 from xlactuary.excel.discovery import declared_in
 from xlactuary.excel.hosts.book import Book
@@ -34,8 +34,12 @@ def buttons_of(template: str) -> Buttons:
 def press(book: Book, button: str) -> list[str]:
     """Do what the button does, and return a summary. Nothing is written unless everything can be."""
     buttons = buttons_of(record.template_of(book))
-    if button not in buttons.actions:
-        offered = ", ".join(label for name, label in LABELS.items() if name in buttons.actions) or "none"
+    actions = dict(buttons.actions)
+    if buttons.data:
+        emptied: dict[str, object] = {name: [] for name in (*buttons.data, *buttons.judgements)}
+        actions.setdefault("zero", lambda _: Outcome(emptied, ["The data are cleared."], solved=False))
+    if button not in actions:
+        offered = ", ".join(label for name, label in LABELS.items() if name in actions) or "none"
         raise InputError(
             f"{LABELS[button]} does not apply to {book.title}, which is the {buttons.template} workbook. "
             f"Its buttons: {offered}"
@@ -44,7 +48,7 @@ def press(book: Book, button: str) -> list[str]:
         record.refuse_overrun(book, buttons.inputs)
     book.progress(f"{LABELS[button]}: working")
     with checked_arithmetic(), reporting() as report:
-        outcome = buttons.actions[button](book)
+        outcome = actions[button](book)
     writes = {name: _rows(value) for name, value in outcome.writes.items() if book.has(name)}
     if outcome.solved is not None:
         copies = record.copies(book, [*filter(book.has, buttons.inputs)], writes) if outcome.solved else {}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from xlactuary._tables.cells import Cells
+from xlactuary._tables.cells import Cells, Value
 from xlactuary.excel.hosts.book import Book
 
 
@@ -38,3 +38,14 @@ class Buttons:
     formulas: tuple[str, ...] = ()
     # How to pick an input out of a table in a file, where the whole tidy table is not what is wanted.
     pickers: Mapping[str, Callable[[Cells], Cells]] = field(default_factory=dict)
+    # The inputs that a user pastes over the example, such as a triangle. Zero the Input clears them.
+    data: tuple[str, ...] = ()
+    # The cells that belong to one set of data: its name, date and selections. Zero the Input clears them,
+    # and so does the first Solve on new data where they still hold the example's.
+    judgements: tuple[str, ...] = ()
+    # What a cleared cell of those ranges holds, where that is not a blank.
+    cleared_to: Mapping[str, Value] = field(default_factory=dict)
+    # The user's ranges in which Solve may replace what was typed, such as solver cells.
+    replaceable: tuple[str, ...] = ()
+    # What messages call a range, where no label on the sheet says it well.
+    labels: Mapping[str, str] = field(default_factory=dict)

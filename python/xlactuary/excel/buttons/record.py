@@ -7,7 +7,7 @@ from xlactuary._tables.cells import Rows
 from xlactuary._tables.tables import up_to_last
 from xlactuary.excel.hosts.book import Book
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 TEMPLATE = "xlactuary_template"
 FORMAT = "xlactuary_format"

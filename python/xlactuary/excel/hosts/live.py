@@ -11,6 +11,7 @@ from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary._tables.cell_kinds import ERROR_CODES
 from xlactuary._tables.cells import Anchor, Cells, Rows, Value
 from xlactuary._tables.number_text import DecimalMark
+from xlactuary.excel.hosts.book import Block
 
 # COM gives the error that VBA calls CVErr(n) as the integer _COM_ERROR + n. Numbers in cells are floats.
 _COM_ERROR = -2146828288
@@ -108,8 +109,19 @@ class LiveBook:
         height, width = self._block(name).shape
         return height, width
 
+    def place(self, name: str) -> Block:
+        block = self._block(name)
+        return Block(block.sheet.name, block.row, block.column, *block.shape)
+
+    def read_block(self, block: Block, name: str) -> Cells:
+        last = (block.top + block.height - 1, block.left + block.width - 1)
+        return self._read(self._book.sheets[block.sheet].range((block.top, block.left), last), name)
+
     def read(self, name: str) -> Cells:
-        block, shape = self._block(name), self.shape(name)
+        return self._read(self._block(name), name)
+
+    def _read(self, block: Any, name: str) -> Cells:
+        shape = block.shape
         check_limit(shape[0] * shape[1], MAX_CELLS, "cells", argument=name)
         self._calculate()
         rows = self._read_on_mac(block) if self._mac else _combined(block.api.Value2, block.api.Value)

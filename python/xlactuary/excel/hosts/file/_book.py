@@ -16,6 +16,7 @@ from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary._tables.cells import Anchor, Cells, Rows, Value
+from xlactuary.excel.hosts.book import Block
 from xlactuary.excel.hosts.file._calculation import Calculation
 from xlactuary.excel.hosts.file._charts import refreshed_charts
 from xlactuary.excel.hosts.file._engine import Unknown
@@ -57,6 +58,14 @@ class FileBook:
     def shape(self, name: str) -> tuple[int, int]:
         area = self._area(name)
         return area.height, area.width
+
+    def place(self, name: str) -> Block:
+        area = self._area(name)
+        return Block(area.sheet, area.top, area.left, area.height, area.width)
+
+    def read_block(self, block: Block, name: str) -> Cells:
+        bottom, right = block.top + block.height - 1, block.left + block.width - 1
+        return self._cells(Area(block.sheet, block.top, block.left, bottom, right), name)
 
     def read(self, name: str) -> Cells:
         """Whole columns or rows are read as far as they hold anything."""
