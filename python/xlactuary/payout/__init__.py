@@ -11,14 +11,17 @@ three letters the middle one is the origin period, as in AQQ, and digits are a p
 [3.34, 2.38, 1.43]
 """
 
+from xlactuary.payout._basis import basis_of_triangle
+from xlactuary.payout._cash_flow import UnpaidCashFlow, project_unpaid
 from xlactuary.payout._density import LagDensity, LinearDensity
 from xlactuary.payout._discount import discount_factors
 from xlactuary.payout._families import ParametricDensity
 from xlactuary.payout._fit import fit_pattern, guess_density
 from xlactuary.payout._pattern import normalized_pattern
-from xlactuary.payout._projection import PayoutProjection, project_payments
+from xlactuary.payout._projection import PayoutProjection, immature_origins, project_payments
 from xlactuary.payout._result import PayoutFit
-from xlactuary.payout._shares import factors_to_ultimate, period_probabilities, share_paid
+from xlactuary.payout._selected import SelectedPattern, fit_selected, interpolated_factors
+from xlactuary.payout._shares import factors_to_ultimate, period_probabilities, share_occurred, share_paid
 from xlactuary.payout._simulate import PayoutSimulation, simulate_payments
 from xlactuary.payout._triangle_fit import TrianglePattern, fit_triangle, triangle_pattern
 
@@ -29,15 +32,23 @@ __all__ = [
     "PayoutFit",
     "PayoutProjection",
     "PayoutSimulation",
+    "SelectedPattern",
     "TrianglePattern",
+    "UnpaidCashFlow",
+    "basis_of_triangle",
     "discount_factors",
     "factors_to_ultimate",
     "fit_pattern",
+    "fit_selected",
     "fit_triangle",
     "guess_density",
+    "immature_origins",
+    "interpolated_factors",
     "normalized_pattern",
     "period_probabilities",
     "project_payments",
+    "project_unpaid",
+    "share_occurred",
     "share_paid",
     "simulate_payments",
     "triangle_pattern",

@@ -20,17 +20,19 @@ WORDS = re.compile(r"(ACCIDENT|POLICY)(YEAR|HALFYEAR|QUARTER|MONTH)(?:BY(YEAR|HA
 class Basis:
     """Policies are written evenly over `origin` years and each has claims evenly over its `term`.
 
-    An accident period has a term of zero. `period` is the length of a development period, in years.
+    An accident period has a term of zero. `period` is the length of a development period, in years. Claims
+    that occur after `cutoff` years are left out, as they are from a reserve at that age.
     """
 
     origin: float
     term: float
     period: float
+    cutoff: float = np.inf
 
     @property
     def span(self) -> float:
         """Years from the start of the origin period to its last occurrence."""
-        return self.origin + self.term
+        return min(self.origin + self.term, self.cutoff)
 
     @property
     def period_months(self) -> int:
@@ -39,7 +41,7 @@ class Basis:
     @property
     def corners(self) -> Floats:
         """The times between which the exposure curve is a straight line."""
-        return np.array(sorted({0.0, self.origin, self.term, self.span}))
+        return np.array(sorted({0.0, min(self.origin, self.span), min(self.term, self.span), self.span}))
 
     def period_ends(self, count: int) -> Floats:
         return self.period * np.arange(1.0, count + 1)
@@ -48,7 +50,8 @@ class Basis:
         """The density of occurrence, at times from 0 to `span`."""
         if self.term == 0:
             return np.full(times.shape, 1 / self.origin)
-        in_force = np.minimum(np.minimum(times, self.span - times), min(self.origin, self.term))
+        to_end = self.origin + self.term - times
+        in_force = np.minimum(np.minimum(times, to_end), min(self.origin, self.term))
         return np.maximum(in_force, 0) / (self.origin * self.term)
 
     def occurrences(self, claims: int, rng: np.random.Generator) -> Floats:

@@ -61,6 +61,15 @@ class LagDensity(ABC):
     def _inverse(self, p: Floats) -> Floats: ...
 
 
+def checked_density(density: object) -> LagDensity:
+    """A density, or the one that a fit holds."""
+    found = getattr(density, "density", density)
+    if not isinstance(found, LagDensity):
+        reason = "must be a lag density, such as that of fit_pattern, fit_selected or fit_triangle"
+        raise InputError(reason, argument="density")
+    return found
+
+
 def checked_point_mass(point_mass: float) -> float:
     mass = number(point_mass, "point_mass")
     if not 0 <= mass <= 1:

@@ -93,12 +93,8 @@ def discount_factors(
 
 def _discounts(ages: Floats, unpaid: Floats, density: LagDensity, basis: Basis, curve: SpotCurve) -> Floats:
     """By parts, the discount is the integral of the later unpaid share against the fall in value."""
+    check_finite_value(ages, unpaid, density, basis, curve)
     edges = _panel_edges(ages, density, basis, curve)
-    if curve.rates[-1] < 0:
-        left_out = unpaid_at(edges[-1:], density, basis) * curve.discount(edges[-1] - ages)
-        if np.isinf(density.longest_lag) and (left_out > 1e-9 * unpaid).any():
-            reason = "at a negative rate, a tail as long as this density's has no finite present value"
-            raise InputError(reason, argument="rate", index=curve.rates.size - 1)
     times, weights = _unpaid_nodes(edges, density, basis)
     firsts = GAUSS_POINTS * edges.searchsorted(ages)
     totals = [
@@ -106,6 +102,16 @@ def _discounts(ages: Floats, unpaid: Floats, density: LagDensity, basis: Basis, 
         for age, first in zip(ages, firsts, strict=True)
     ]
     return -np.array(totals) / unpaid
+
+
+def check_finite_value(
+    ages: Floats, unpaid: Floats, density: LagDensity, basis: Basis, curve: SpotCurve
+) -> None:
+    if curve.rates[-1] < 0 and np.isinf(density.longest_lag):
+        end = _panel_edges(ages, density, basis, curve)[-1:]
+        if (unpaid_at(end, density, basis) * curve.discount(end - ages) > 1e-9 * unpaid).any():
+            reason = "at a negative rate, a tail as long as this density's has no finite present value"
+            raise InputError(reason, argument="rate", index=curve.rates.size - 1)
 
 
 def values_by_period(

@@ -5,13 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._base.arrays import Floats
+from xlactuary._base.arrays import Flags, Floats
 from xlactuary._base.errors import InputError
 from xlactuary.payout._basis import basis_of_triangle, read_basis
 from xlactuary.payout._density import LagDensity
 from xlactuary.payout._discount import discount_factors, spot_curve, values_by_period
 from xlactuary.payout._shares import SMALLEST_PAID, periods_in, share_paid, years_to_pay
 from xlactuary.triangle import Triangle
+
+# Under these shares paid, a factor gives a poor ultimate: at any age, and before the first age with data,
+# where the factor is extrapolated. Raising them sends more origins to an expected-loss method; the
+# quarter-end tables of tests/benchmarks/payout_accuracy.py show the errors on either side.
+ALMOST_NOTHING = 0.01
+LITTLE = 0.10
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,25 @@ class PayoutProjection:
     @property
     def present_value(self) -> float:
         return float(self.present_values.sum())
+
+
+def immature_origins(factors: ArrayLike, ages: ArrayLike, first_age: float, *, basis: str = "AY") -> Flags:
+    """Which origins have paid too little for a factor to give their ultimate.
+
+    Args:
+        factors: Each origin's factor to the whole period's ultimate.
+        ages: Each origin's age in months.
+        first_age: The youngest age at which a factor was observed or selected.
+        basis: The kind of origin period.
+
+    Returns:
+        True where under 1% of the ultimate is paid, or under 10% at an age before `first_age`.
+
+    >>> immature_origins([1.4, 45.0], [15, 3], 12).tolist()
+    [False, True]
+    """
+    factors, ages = np.asarray(factors, dtype=float), np.asarray(ages, dtype=float)
+    return ~(factors <= 1 / np.where(ages < first_age, LITTLE, ALMOST_NOTHING))
 
 
 def project_payments(

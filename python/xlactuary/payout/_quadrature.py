@@ -62,8 +62,13 @@ def unpaid_at(ages: Floats, density: LagDensity, basis: Basis) -> Floats:
     unpaid = _integrate(density._survival, ages, basis, density._breaks, density._gauss_points)
     early = ages < basis.span
     # The exposure curve is symmetric: what is still to occur equals what had occurred as long before its end.
-    unpaid[early] += _integrate(np.ones_like, basis.span - ages[early], basis, np.zeros(1), 2)
+    unpaid[early] += occurred_by(basis.span - ages[early], basis)
     return unpaid
+
+
+def occurred_by(ages: Floats, basis: Basis) -> Floats:
+    """The share of the origin period's claims that has occurred by each age, in years."""
+    return np.where(ages >= basis.span, 1.0, _integrate(np.ones_like, ages, basis, np.zeros(1), 2))
 
 
 def paid_by_source(ages: Floats, lags: Floats, basis: Basis) -> Floats:

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import refuse, whole_number
 from xlactuary._base.limits import MAX_POINTS, check_limit
+from xlactuary._base.results import scalar_or_array
 from xlactuary.payout._basis import Basis, read_basis
 from xlactuary.payout._checks import MIN_YEARS, finite
 from xlactuary.payout._density import LagDensity
-from xlactuary.payout._quadrature import paid_by, unpaid_at
+from xlactuary.payout._quadrature import occurred_by, paid_by, unpaid_at
 
 OLDEST_MONTHS = 1e9
 SMALLEST_PAID = 1e-9  # a smaller share is the rounding of a fit to nothing
@@ -41,6 +42,23 @@ def share_paid(months: ArrayLike, density: LagDensity, *, basis: str = "AY") -> 
     paid[late] = 1 - unpaid_at(ages[late], density, exposure)
     # Where nothing is being paid, rounding alone could make the share fall.
     return np.maximum.accumulate(paid)[place].reshape(years.shape)
+
+
+def share_occurred(months: ArrayLike, *, basis: str = "AY") -> Floats:
+    """The share of an origin period's claims that has occurred by each age.
+
+    Args:
+        months: Ages from the start of the origin period.
+        basis: The kind of origin period.
+
+    Returns:
+        What turns the whole period's ultimate into that of the accidents up to each age.
+
+    >>> share_occurred([9, 12, 24], basis="PY").round(5).tolist()
+    [0.28125, 0.5, 1.0]
+    """
+    years = checked_years(months)
+    return scalar_or_array(occurred_by(years.ravel(), read_basis(basis)).reshape(years.shape))
 
 
 def factors_to_ultimate(months: ArrayLike, density: LagDensity, *, basis: str = "AY") -> Floats:
