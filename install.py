@@ -6,15 +6,19 @@ SOURCE is a checkout, a wheel or a git URL. It defaults to the folder that holds
 """
 
 # This file runs before anything is installed, and must get as far as its version check on any Python 3.
+import io
 import os
 import secrets
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
+# The pinned xlwings has its DLL only in the wheels for 64-bit Intel Pythons up to this one.
+NEWEST_WINDOWS_PYTHON = (3, 15)
 # The package looks for the same folder and markers, in xlactuary/excel/addin/machine.py.
 ENVIRONMENTS = Path(".xlactuary", "environments")
 MARKER = "made-by-xlactuary"
@@ -36,6 +40,22 @@ def requirement(source):
     if not (path / "pyproject.toml").is_file() and not (path.is_file() and path.suffix in (".whl", ".gz")):
         raise Failure(f"{path} is not a checkout or a wheel of xlactuary; name one, or a git URL")
     return path.as_uri()
+
+
+def check_windows_python():
+    kind = sysconfig.get_platform() + (
+        ", free-threaded" if sysconfig.get_config_var("Py_GIL_DISABLED") else ""
+    )
+    if kind != "win-amd64" or sys.version_info[:2] > NEWEST_WINDOWS_PYTHON:
+        oldest, newest, this = (
+            ".".join(map(str, version[:2]))
+            for version in (OLDEST_PYTHON, NEWEST_WINDOWS_PYTHON, sys.version_info)
+        )
+        raise Failure(
+            f'Excel cannot be linked to Python {this} ({kind}). Install the "Windows installer (64-bit)" of '
+            f"Python {oldest} to {newest} from python.org, also on an ARM computer or for 32-bit Excel, "
+            f'then name it, as in "py -V:{newest} install.py"'
+        )
 
 
 def run(python, arguments, failure):
@@ -85,6 +105,8 @@ def main(arguments):
                 "Excel runs only on Windows and on a Mac. For the commands and the Python library, "
                 "pip install the checkout into an environment of your own"
             )
+        if sys.platform == "win32":
+            check_windows_python()
         install(source, arguments[named:], Path.home())
     except (Failure, OSError, subprocess.CalledProcessError) as error:
         print(f"xlactuary: {error}. Any earlier installation is as it was.", file=sys.stderr)
@@ -95,4 +117,9 @@ def main(arguments):
 
 
 if __name__ == "__main__":
+    # A Windows pipe has a code page that lacks most of the world's letters.
+    sys.stdout, sys.stderr = (
+        io.TextIOWrapper(stream.buffer, "utf-8", "replace", line_buffering=True)
+        for stream in (sys.stdout, sys.stderr)
+    )
     sys.exit(main(sys.argv[1:]))

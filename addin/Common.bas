@@ -75,7 +75,7 @@ Public Function HasDynamicArrays(ByVal block As Object) As Boolean
 End Function
 
 ' Excel refuses this until a workbook is showing, so it is tried at each activation until it works.
-Public Sub RegisterHelp()
+Public Sub RegisterHelp(Optional refusal As String)
     #If Mac Then
     #Else
         Static registered As Boolean
@@ -84,6 +84,7 @@ Public Sub RegisterHelp()
         DescribeFunctions
         registered = True
 later:
+        If Not registered Then refusal = "Excel refused it: " & Err.Description
         ThisWorkbook.Saved = True
     #End If
 End Sub

@@ -9,6 +9,7 @@ Private pendingAction As String
 Private askedAt As Date
 Private calculationBefore As Variant
 Private updatingBefore As Boolean
+Private alertsBefore As Boolean
 
 Public Function IsFree() As Boolean
     IsFree = (pendingAction = "")
@@ -20,6 +21,7 @@ Public Sub Request(ByVal action As String, ByVal detail As String, ByVal book As
     pendingAction = action
     On Error GoTo failed
     updatingBefore = Application.ScreenUpdating
+    alertsBefore = Application.DisplayAlerts
     calculationBefore = Empty
     If Not book Is Nothing Then calculationBefore = Application.Calculation
     Application.StatusBar = "xlactuary: working..."
@@ -31,6 +33,8 @@ Public Sub Request(ByVal action As String, ByVal detail As String, ByVal book As
         LookAgainSoon
         Exit Sub
     #Else
+        ' Or after a minute Excel would say that it is waiting for an OLE action.
+        Application.DisplayAlerts = False
         Server.AllowRetry
         If book Is Nothing Then
             reply = Server.Ask("request", Array(ADDIN_VERSION, DecimalMark(), action, detail))
@@ -90,6 +94,7 @@ Private Sub RestoreExcel()
         If Application.Calculation <> calculationBefore Then Application.Calculation = calculationBefore
     End If
     Application.ScreenUpdating = updatingBefore
+    Application.DisplayAlerts = alertsBefore
     Application.StatusBar = False
 End Sub
 

@@ -2,6 +2,9 @@
 Option Explicit
 Option Private Module
 
+' More than the 65,536 rows at which some of Excel's paths cut an array short.
+Private Const LONG_ARRAY_ROWS As Long = 70000
+
 Private scratch As Worksheet
 Private report As String
 
@@ -15,15 +18,40 @@ Public Sub StartSelfTest()
     #If Mac Then
         report = report & "Worksheet functions: not available on a Mac" & vbLf
     #Else
-        Server.AllowRetry
+        Dim failure As String
+        CheckHelp
+        ' Each try can take two minutes, so there is only one.
+        failure = Server.StartFailure()
+        If failure <> "" Then
+            Record False, "Starting Python: " & failure
+            ShowReport
+            Exit Sub
+        End If
         CheckFormula "A scalar", scratch.Range("A1"), "=ZEFF(0.999,5)", 14.4455
         scratch.Range("C1").Value2 = 0.9
         scratch.Range("C2").Value2 = 0.999
         CheckFormula "A range argument and a spill", scratch.Range("D1:E2"), "=ZEFF(C1:C2,{10,5})", 14.4455
         CheckError
+        CheckLongArray
     #End If
     scratch.Cells.Clear
     Request "self_test", "", scratch.Parent
+End Sub
+
+Private Sub CheckHelp()
+    Dim refusal As String
+    RegisterHelp refusal
+    Record refusal = "", "The Function Wizard's help is registered. " & refusal
+End Sub
+
+' Only the last row gives the wanted figure, so it must have gone in and come out in its place.
+Private Sub CheckLongArray()
+    Dim block As Range
+    Set block = scratch.Range("K1").Resize(LONG_ARRAY_ROWS, 1)
+    block.Value2 = 0.5
+    block.Cells(LONG_ARRAY_ROWS, 1).Value2 = 0.999
+    CheckFormula "A long array, in and out", scratch.Range("J1"), _
+        "=INDEX(ZEFF(" & block.Address(False, False) & ",5)," & LONG_ARRAY_ROWS & ",1)", 14.4455
 End Sub
 
 Private Sub CheckFormula(ByVal title As String, ByVal block As Range, ByVal formula As String, ByVal wanted As Double)
@@ -54,12 +82,16 @@ failed:
 End Sub
 
 Private Sub Record(ByVal passed As Boolean, ByVal finding As String)
-    report = report & IIf(passed, "PASS  ", "FAIL  ") & Replace(finding, vbLf, " ") & vbLf
+    report = report & IIf(passed, "PASS  ", "FAIL  ") & Trim$(Replace(finding, vbLf, " ")) & vbLf
 End Sub
 
 Public Sub ReportSelfTest(ByVal answered As Boolean, ByVal findings As String)
-    Dim lines As Variant, i As Long
     If answered Then report = report & findings & vbLf Else Record False, "A button: " & findings
+    ShowReport
+End Sub
+
+Private Sub ShowReport()
+    Dim lines As Variant, i As Long
     lines = Split(report, vbLf)
     scratch.Columns(1).ColumnWidth = 140
     For i = 0 To UBound(lines) - 1

@@ -8,7 +8,8 @@ Public Function FilePath() As String
     #If Mac Then
         FilePath = Environ("HOME") & "/xlactuary.conf"
     #Else
-        FilePath = Environ("USERPROFILE") & "\.xlactuary\xlactuary.conf"
+        ' Environ loses letters outside Windows' code page. For such a home, install builds in a short path.
+        FilePath = IIf(ShortSettingsPath() <> "", ShortSettingsPath(), Environ("USERPROFILE") & "\.xlactuary\xlactuary.conf")
     #End If
 End Function
 

@@ -16,17 +16,30 @@ Option Explicit
 Private Const RETRY_SECONDS As Long = 30
 
 Private startCommand As String
+Private starts As Long
 Private failure As String
 Private failedAt As Date
 
-' Call a function of bridge.py. xlwings is not told the workbook, or it would look there for code.
+' Call a function of bridge.py, and start Python again if it has stopped.
 Public Function Ask(ByVal entry As String, arguments As Variant) As Variant
     #If Mac Then
         Ask = FailedReply("Worksheet functions need Excel for Windows. On a Mac, use the templates and their buttons.")
     #Else
-        Dim python As Object
+        Dim python As Object, reply As Variant, done As Boolean
         Set python = Running()
-        Ask = python.CallUDF("xlactuary.excel.addin.bridge", (entry), (arguments))
+        ' A button that fails may have done half its work, so it is sent only once.
+        If entry <> "request" Then done = Called(python, entry, arguments, reply)
+        If Not done Then
+            If Not Answers(python) Then
+                Abandon
+                Set python = Running()
+            End If
+            If Not Called(python, entry, arguments, reply) Then
+                If Not Answers(python) Then GiveUp "Python stopped while it was working. Try again." & vbLf & vbLf & reply
+                Fail CStr(reply)
+            End If
+        End If
+        Ask = reply
     #End If
 End Function
 
@@ -36,32 +49,86 @@ End Sub
 
 #If Mac Then
 #Else
+' Why Python does not start after one new try, or nothing if it runs.
+Public Function StartFailure() As String
+    AllowRetry
+    On Error Resume Next
+    Running
+    StartFailure = failure
+End Function
+
+' xlwings is not told the workbook, or it would look there for code.
+Private Function Called(ByVal python As Object, ByVal entry As String, arguments As Variant, reply As Variant) As Boolean
+    On Error GoTo failed
+    reply = python.CallUDF("xlactuary.excel.addin.bridge", (entry), (arguments))
+    Called = True
+    Exit Function
+failed:
+    reply = Err.Description
+End Function
+
+Private Function Answers(ByVal python As Object) As Boolean
+    On Error Resume Next
+    Answers = python.Bool(True)
+End Function
+
 Private Function Running() As Object
-    Dim answer As Variant
+    Dim answer As Variant, reason As String
     If failure <> "" Then
         If Abs(DateDiff("s", failedAt, Now)) < RETRY_SECONDS Then Fail failure
     End If
     On Error GoTo notStarted
     If startCommand = "" Then startCommand = Prepared()
-    ' The DLL keeps one server for each command, and starts it again if it has stopped.
     If XLPyDLLActivateAuto(answer, startCommand, 1) <> 0 Then Fail CStr(answer)
     Set Running = answer
     Exit Function
 notStarted:
-    failure = NOT_STARTED & vbLf & vbLf & Err.Description
-    failedAt = Now
-    startCommand = ""
-    Fail failure
+    reason = Err.Description
+    If startCommand <> "" Then reason = LoggedReason() & reason
+    GiveUp NOT_STARTED & vbLf & vbLf & reason
 End Function
+
+Private Sub GiveUp(ByVal reason As String)
+    Abandon
+    failure = reason
+    failedAt = Now
+    Fail reason
+End Sub
+
+' The DLL keeps one server for each command, and can miss that it has died. So the next command differs.
+Private Sub Abandon()
+    Dim answer As Variant
+    On Error Resume Next
+    If startCommand <> "" Then XLPyDLLActivateAuto answer, startCommand, -1
+    startCommand = ""
+End Sub
 
 ' The command holds nothing from a workbook and goes through no shell, so only spaces need quoting.
 Private Function Prepared() As String
-    Dim config As New Settings, files As New Disk, python As String
+    Dim config As New Settings, files As New Disk, python As String, options As String
     python = config.Interpreter()
     If Not files.Exists(python) Then Fail "There is no Python at " & python & ". Run ""xlactuary install""."
     LoadDll Array(config.FullPath("DLL FOLDER"), FolderOf(python), FolderOf(FolderOf(python)))
+    files.Remove LogPath()
+    starts = starts + 1
     ' The DLL fills in $(CLSID), and shows the console if the command mentions showconsole.
-    Prepared = """" & python & """ " & PYTHON_ARGUMENTS & " serve $(CLSID)" & IIf(config.IsOn("SHOW CONSOLE"), " showconsole", "")
+    options = " ""log=" & LogPath() & """ start=" & starts & IIf(config.IsOn("SHOW CONSOLE"), " showconsole", "")
+    Prepared = """" & python & """ " & PYTHON_ARGUMENTS & " serve $(CLSID)" & options
+End Function
+
+Private Function LogPath() As String
+    Dim config As New Settings
+    LogPath = FolderOf(config.FilePath()) & "\" & LOG_NAME
+End Function
+
+' The log's first paragraph is the cause, and the rest is for a bug report.
+Private Function LoggedReason() As String
+    Dim files As New Disk, logged As String
+    On Error Resume Next
+    logged = Replace(files.ReadText(LogPath()), vbCr, "")
+    If logged = "" Then Exit Function
+    logged = Left$(logged, InStr(logged & vbLf & vbLf, vbLf & vbLf) - 1)
+    LoggedReason = Left$(logged, 400) & vbLf & "There is more in " & LogPath() & vbLf & vbLf
 End Function
 
 ' Loaded by its full path first, so that Windows never searches the working directory for it.

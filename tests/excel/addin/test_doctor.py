@@ -48,11 +48,21 @@ def test_linux(tmp_path, monkeypatch):
 
 def test_a_real_python_is_probed(tmp_path):
     found = probe(Path(sys.executable))
-    assert (found.xlactuary, found.xlwings, found.failure) == (__version__, XLWINGS, "")
+    assert (found.xlactuary, found.xlwings) == (__version__, XLWINGS)
+    assert (found.failure, found.call_failure) == ("", "")
     assert "could not be started" in probe(tmp_path / "python").failure
-    (broken := tmp_path / "broken").write_text("#!/bin/sh\necho No Python at home >&2\n")
-    broken.chmod(0o755)
-    assert probe(broken).failure == "No Python at home"
+
+
+def test_a_python_that_stops_at_once_is_quoted(monkeypatch):
+    monkeypatch.setattr("xlactuary.excel.addin.probe._QUESTIONS", "raise SystemExit('No Python at home')")
+    assert probe(Path(sys.executable)).failure == "No Python at home"
+
+
+def test_the_reason_why_excel_could_not_start_python_is_shown_until_the_next_install(windows):
+    windows.log.write_text("ImportError: DLL load failed\n\nTraceback")
+    assert "it failed: ImportError: DLL load failed\n" in complaints(windows)
+    install(windows)
+    assert complaints(windows) == ""
 
 
 @pytest.mark.parametrize(
@@ -62,6 +72,8 @@ def test_a_real_python_is_probed(tmp_path):
         ({"xlwings": "0.1"}, f"built for xlwings {XLWINGS}"),
         ({"failure": "ImportError: DLL load failed"}, "DLL load failed"),
         ({"base": "C:/WindowsApps/PythonSoftwareFoundation.Python.3.12_x"}, "Microsoft Store's Python"),
+        ({"call_failure": "Could not activate"}, "trial call failed: Could not activate"),
+        ({"dll_folder": ""}, "without its DLL for this kind of Python"),
         ({"user_site": True}, "user packages"),
         ({"seconds": 40}, "40 seconds"),
     ],
@@ -82,7 +94,7 @@ def test_conda(windows, monkeypatch, tmp_path):
     [
         ("INTERPRETER_WIN", "https://d.docs.live.net/python.exe", "web address"),
         ("INTERPRETER_WIN", "%USERPROFILE%/python.exe", "full path"),
-        ("INTERPRETER_WIN", "/gone/python.exe", "no Python at"),
+        ("INTERPRETER_WIN", str(Path("/gone/python.exe").absolute()), "no Python at"),
         ("SHOW CONSOLE", "Wahr", "in English"),
         ("INTERPRETER", "python", "unknown"),
     ],

@@ -4,10 +4,12 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from tests.support.computers import answer_probes, computer, snapshot, upgraded
+from tests.support.computers import answer_probes, computer, needs_a_shell, snapshot, upgraded
+from tests.support.simulated_excel.addin import Excel
 from xlactuary import InputError, __version__
 from xlactuary.excel.addin import install as installing
 from xlactuary.excel.addin import machine as places
@@ -62,6 +64,7 @@ def test_a_redirected_profile(tmp_path, monkeypatch):
     assert (tmp_path / "R&D share/Microsoft/Excel/XLSTART/xlactuary.xlam").is_file()
 
 
+@needs_a_shell
 def test_the_mac_command_runs(tmp_path, monkeypatch):
     answer_probes(monkeypatch)
     install(machine := computer(tmp_path, "darwin"))
@@ -73,7 +76,7 @@ def test_the_mac_command_runs(tmp_path, monkeypatch):
 
 def test_an_upgrade_keeps_settings_and_drops_the_old_environment(machine):
     install(machine)
-    with machine.settings.open("a") as file:
+    with machine.settings.open("a", encoding="utf-8") as file:
         file.write('\n"SHOW CONSOLE","True"\n"LATER KEY","caf\u00e9"\n')
     install(newer := upgraded(machine, "b2"))
     settings = read_settings(machine.settings)
@@ -106,7 +109,9 @@ def test_a_failed_upgrade_changes_nothing(machine, monkeypatch, locked):
     [
         ({"failure": "ImportError: numpy"}, "numpy"),
         ({"base": r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64"}, "Store"),
-        ({"dll_folder": ""}, "DLL"),
+        ({"dll_folder": ""}, r"without its DLL.*Windows installer \(64-bit\)"),
+        ({"dll_folder": "emptied"}, "Antivirus"),
+        ({"call_failure": "Could not activate"}, "trial call failed: Could not activate"),
     ],
 )
 def test_a_python_that_excel_cannot_use_is_not_switched_to(tmp_path, monkeypatch, facts, cause):
@@ -120,9 +125,50 @@ def test_a_python_that_excel_cannot_use_is_not_switched_to(tmp_path, monkeypatch
     assert snapshot(machine) == before
 
 
+def test_a_first_install_without_the_dll_fails_too(tmp_path, monkeypatch):
+    answer_probes(monkeypatch, dll_folder="")
+    with pytest.raises(InputError, match="without its DLL"):
+        install(machine := computer(tmp_path, "win32"))
+    assert not machine.addin.exists()
+
+
+def test_a_home_outside_the_code_page_goes_by_its_short_name_or_is_refused(tmp_path, monkeypatch):
+    answer_probes(monkeypatch)
+    machine, short = computer(tmp_path, "win32", "\u0141ukasz"), tmp_path / "UKASZ~1"
+    before = snapshot(machine)
+    with pytest.raises(InputError, match="code page, and has no short name"):
+        install(machine)
+    assert snapshot(machine) == before
+    install(replace(machine, short_name=lambda path: short if path == machine.home else path))
+    settings = read_settings(machine.settings)
+    assert settings["INTERPRETER_WIN"] == str(short / ".xlactuary/environments/a1/Scripts/python.exe")
+    assert settings["DLL FOLDER"] == str(short / ".xlactuary/environments/a1")
+    addin = Excel(None, addin=machine.addin)
+    assert addin.app.run("ShortSettingsPath") == str(short / ".xlactuary/xlactuary.conf")
+
+
+@pytest.mark.parametrize("loaded", ["xlwings64-", "python.exe"])
+def test_nothing_is_deleted_from_an_environment_that_excel_is_using(tmp_path, monkeypatch, loaded):
+    answer_probes(monkeypatch)
+    install(machine := computer(tmp_path, "win32"))
+    old = machine.own_environment()
+    files = set(old.rglob("*"))
+    newer = upgraded(machine, "b2")
+    busy = replace(newer, is_locked=lambda path: old in path.parents and path.name.startswith(loaded))
+    assert f"{old} is in use" in "".join(install(busy))
+    assert set(old.rglob("*")) == files
+    before = snapshot(machine)
+    with pytest.raises(InputError, match="is in use: close Excel"):
+        uninstall(busy)
+    assert snapshot(machine) == before
+    install(newer)
+    assert not old.exists()
+
+
 def test_uninstall_leaves_nothing(machine, finish):
     install(machine)
     install(machine := upgraded(machine, "b2"))
+    machine.log.write_text("ImportError")
     if machine.is_mac:
         machine.settings.with_name("xlactuary-work").mkdir()
     uninstall(machine)
@@ -218,3 +264,37 @@ def test_a_failed_bootstrap_leaves_nothing(bootstrap, tmp_path, monkeypatch, cap
     assert bootstrap.main([]) == 1
     assert cause in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("platform", "version", "refused"),
+    [
+        ("win-amd64", (3, 15, 1), False),
+        ("win-amd64", (3, 16, 0), True),
+        ("win-arm64", (3, 12, 0), True),
+        ("win32", (3, 12, 0), True),
+    ],
+)
+def test_a_python_for_which_xlwings_has_no_dll_is_refused_at_the_start(
+    bootstrap, monkeypatch, capsys, platform, version, refused
+):
+    started = []
+    monkeypatch.setattr(bootstrap, "install", lambda *given: started.append(given))
+    monkeypatch.setattr(
+        bootstrap, "sys", SimpleNamespace(platform="win32", version_info=version, stderr=sys.stderr)
+    )
+    monkeypatch.setattr(bootstrap.sysconfig, "get_platform", lambda: platform)
+    assert bootstrap.main([]) == refused
+    assert bool(started) != refused
+    assert ('"Windows installer (64-bit)" of Python 3.11 to 3.15' in capsys.readouterr().err) == refused
+
+
+def test_the_bootstrap_prints_any_letter_to_a_pipe(tmp_path):
+    code = "import runpy, sys, venv; sys.platform = 'darwin'\n"
+    code += "runpy.run_path(sys.argv.pop(1), run_name='__main__')"
+    finished = subprocess.run(
+        [sys.executable, "-c", code, CHECKOUT / "install.py", tmp_path / "\u0141ukasz"],
+        env={**os.environ, "PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+    )
+    assert "\u0141ukasz is not a checkout" in finished.stderr.decode()

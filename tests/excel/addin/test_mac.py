@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.support.computers import needs_a_shell
 from tests.support.simulated_excel.addin import Excel
 from tests.support.simulated_excel.com import xlwings_book
 from tests.support.workbooks import template_path
@@ -13,6 +14,7 @@ from xlactuary.excel.addin import bridge
 from xlactuary.excel.addin.settings import settings_path, write_settings
 from xlactuary.excel.addin.sources import source
 
+pytestmark = needs_a_shell
 AWKWARD = 'Zoë\'s R&D $HOME `id` "x"; y'
 
 

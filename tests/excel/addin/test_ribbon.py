@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xlsxwriter
+from pyopenvba.interpreter import _values as vba
 
 from tests.support.simulated_excel.com import Dispatch
 from tests.support.workbooks import open_template, template_path
@@ -69,9 +70,26 @@ def test_excel_is_put_back_when_python_dies_half_way(excel, monkeypatch):
 
     application = excel.new_sheet().Application
     monkeypatch.setattr(excel.python, "CallUDF", die)
-    for _ in range(2):
-        assert excel.click("Solve") == "The remote procedure call failed."
+    for presses in (1, 2):
+        assert excel.click("Solve").endswith("Try again.\n\nThe remote procedure call failed.")
         assert modes(excel) == (AUTOMATIC, True, False)
+        assert application.DisplayAlerts
+        assert len(excel.sent) == presses
+
+
+def test_a_button_works_at_the_first_press_after_python_was_killed(excel):
+    excel.new_sheet().Range("A1").Formula2 = "=ZEFF(0.9,5)"
+    excel.kill_python()
+    assert "Book1 is not an xlactuary workbook" in excel.click("Solve")
+
+
+def test_alerts_are_off_while_a_button_works_so_that_a_long_one_raises_no_box(excel, monkeypatch):
+    application, seen = excel.new_sheet().Application, []
+    monkeypatch.setattr(
+        excel.python, "CallUDF", lambda *_: seen.append(application.DisplayAlerts) or "\1done:"
+    )
+    excel.click("Solve")
+    assert (seen, application.DisplayAlerts) == ([False], True)
 
 
 def test_new_from_template_opens_an_unsaved_copy_with_no_workbook_open(excel, tmp_path, monkeypatch):
@@ -89,17 +107,33 @@ def report(excel):
 
 def test_the_self_test_passes_and_leaves_only_its_report(excel):
     assert "Every check passed" in excel.click("Self-Test")
-    assert [line[:4] for line in report(excel) if line[4:6] == "  "] == ["PASS"] * 5
+    assert [line[:4] for line in report(excel) if line[4:6] == "  "] == ["PASS"] * 7
     assert "scipy" in "".join(report(excel))
     assert len(excel.app.workbooks()) == 1
 
 
-def test_the_self_test_reports_a_python_that_will_not_start(excel):
+def test_the_self_test_tries_only_once_a_python_that_will_not_start(excel):
     excel.python_starts = False
     assert "Some checks failed" in excel.click("Self-Test")
-    failures = [line for line in report(excel) if line.startswith("FAIL")]
-    assert len(failures) == 4
-    assert all("xlactuary doctor" in line for line in failures)
+    (failure,) = [line for line in report(excel) if line.startswith("FAIL")]
+    assert "xlactuary doctor" in failure
+    assert len(excel.commands) == 1
+
+
+def test_the_self_test_notices_help_that_is_refused_and_an_array_that_is_cut(excel, monkeypatch):
+    class Refusing(dict):
+        def __setitem__(self, *_):
+            raise vba.error(1004, "Not now.")
+
+    excel.wizard = Refusing()
+    monkeypatch.setattr(
+        bridge, "_for_cells", lambda result: result[:64] if isinstance(result, list) else result
+    )
+    monkeypatch.setattr(self_test, "findings", lambda *_, **__: ["PASS  The rest"])
+    assert "Some checks failed" in excel.click("Self-Test")
+    helps, array = [line for line in report(excel) if line.startswith("FAIL")]
+    assert helps.endswith("help is registered. Excel refused it: Not now.")
+    assert "A long array" in array
 
 
 def test_the_self_test_notices_writes_that_do_not_land(monkeypatch):

@@ -8,11 +8,10 @@ import sys
 import pytest
 import xlsxwriter
 
-from tests.support.simulated_excel.addin import DLL, HOME, PYTHON, SETTINGS, modules
+from tests.support.simulated_excel.addin import DLL, HOME, LOG, PYTHON, SETTINGS, modules
 from xlactuary import __version__
-from xlactuary.excel.addin import server
 
-COMMAND = f'"{PYTHON}" -E -P -m xlactuary.excel.addin.server serve $(CLSID)'
+COMMAND = f'"{PYTHON}" -E -P -m xlactuary.excel.addin.server serve $(CLSID) "log={LOG}" start=1'
 PLANTED = {
     "INTERPRETER_WIN": r"C:\planted\python.exe",
     "PYTHONPATH": r"C:\planted",
@@ -40,7 +39,7 @@ def test_settings_and_code_in_or_beside_a_workbook_are_ignored(excel, tmp_path):
     assert cell.Value2 == pytest.approx(14.4455, abs=5e-5)
     assert "is not an xlactuary workbook" in excel.click("Solve")
     assert set(excel.commands) == {COMMAND}
-    assert set(excel.touched) == {SETTINGS, PYTHON}
+    assert set(excel.touched) == {SETTINGS, PYTHON, LOG}
     assert excel.libraries[-1] == DLL
     assert all(library.startswith(HOME) for library in excel.libraries)
     assert sys.path == search_path
@@ -49,7 +48,7 @@ def test_settings_and_code_in_or_beside_a_workbook_are_ignored(excel, tmp_path):
 def test_python_imports_nothing_from_the_working_directory_or_pythonpath(tmp_path):
     for name in ("xlactuary", "xlwings", "numpy", "sitecustomize"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('planted code ran')")
-    flags = COMMAND.partition('" ')[2].split()[:-2]
+    flags = COMMAND.partition('" ')[2].partition(" serve")[0].split()
     arguments = ["answer", str(tmp_path), __version__, ".", "template", "unknown", ""]
     finished = subprocess.run(
         [sys.executable, *flags, *arguments],
@@ -84,11 +83,3 @@ def test_no_name_is_shared_with_xlwings_own_add_in():
         name for name, kind, source in modules() if kind == "standard" and "Option Private" not in source
     ]
     assert sorted(public) == ["Functions", "XlactuaryRibbon"]
-
-
-def test_the_server_leaves_the_workbook_s_folder_before_it_starts(tmp_path, monkeypatch):
-    started = []
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("xlwings.serve", lambda clsid: started.append((clsid, os.getcwd())))
-    server.main("serve", "{clsid}", "showconsole")
-    assert started == [("{clsid}", os.path.realpath(sys.prefix))]

@@ -53,4 +53,4 @@ def test_both_look_in_the_same_place():
 
 
 def test_the_defaults_are_those_of_xlwings_conf(excel):
-    assert excel.app.run("DefaultSettings") == source("xlwings.conf").read_text()
+    assert excel.app.run("DefaultSettings") == source("xlwings.conf").read_text("utf-8")

@@ -7,7 +7,7 @@ import pytest
 from pyopenvba.interpreter._values import VBAErrorValue
 from scipy import stats
 
-from tests.support.simulated_excel.addin import HOME
+from tests.support.simulated_excel.addin import HOME, LOG
 from xlactuary._tables.cell_kinds import ERROR_CODES
 from xlactuary.excel import udfs
 from xlactuary.excel.addin import bridge
@@ -179,6 +179,40 @@ def test_a_python_that_will_not_start_is_tried_once_and_again_on_request(excel, 
     assert "Python process exited" in reason
     excel.python_starts = True
     assert "no error now" in excel.explain(cells[0])
+
+
+def test_the_reason_that_python_logged_is_shown_but_never_an_old_one(excel, enter, monkeypatch):
+    excel.python_starts, excel.files[LOG] = False, b"An old failure"
+    cell = enter("=ZEFF(0.9,5)")
+    assert "old failure" not in excel.explain(cell)
+    outside = excel._outside
+
+    def fail_and_log(what, subject):
+        if what == "Start":
+            excel.files[LOG] = "ImportError: no caf\u00e9\r\n\r\nTraceback".encode()
+        return outside(what, subject)
+
+    monkeypatch.setattr(excel, "_outside", fail_and_log)
+    assert f"\nImportError: no caf\u00e9\nThere is more in {LOG}\n" in excel.explain(cell)
+
+
+def test_a_python_that_was_killed_is_started_again_by_the_next_formula(excel, enter):
+    for _ in range(3):
+        assert enter("=ZEFF(0.999,5)").Value2 == pytest.approx(14.4455, abs=5e-5)
+        excel.kill_python()
+    assert len(excel.killed) == 3
+    assert len(excel.stopped) == 2
+
+
+def test_a_formula_that_ends_python_does_not_make_every_cell_wait_for_a_new_one(excel, enter, monkeypatch):
+    def die(*_):
+        raise ConnectionError("The remote procedure call failed.")
+
+    monkeypatch.setattr(excel.python, "CallUDF", die)
+    cells = [enter("=ZEFF(0.9,5)", f"A{row}") for row in (1, 2, 3)]
+    assert [cell.Text for cell in cells] == ["#VALUE!"] * 3
+    assert len(set(excel.commands)) == 2
+    assert "Python stopped while it was working" in excel.explain(cells[0])
 
 
 @pytest.mark.parametrize(

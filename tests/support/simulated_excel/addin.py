@@ -17,7 +17,6 @@ from pyopenvba.interpreter._runtime import ModuleRuntime
 from pyopenvba.vba import VBAModuleKind
 
 from tests.support.simulated_excel.com import Dispatch, to_python, to_vba
-from xlactuary.excel.addin.build import build_addin
 
 WINDOWS = {"VBA7": True, "Win32": True, "Win64": True, "Mac": False}
 WINDOWS_32 = {**WINDOWS, "Win64": False}
@@ -26,15 +25,18 @@ MAC = {"VBA7": True, "Win32": False, "Win64": False, "Mac": True}
 HOME = r"C:\Users\Zoë O'Neil & Co"
 PYTHON = rf"{HOME}\.xlactuary\env\Scripts\python.exe"
 SETTINGS = rf"{HOME}\.xlactuary\xlactuary.conf"
+LOG = rf"{HOME}\.xlactuary\server.log"
 DLL = rf"{HOME}\.xlactuary\env\xlwings64-0.37.8.dll"
 
 _FOLDER = tempfile.TemporaryDirectory()
 _STAND_INS = {
     "XLPyDLLActivateAuto": """Private Function XLPyDLLActivateAuto(result, ByVal command, ByVal mode)
-        If Outside("Start", command) Then
-            Set result = Outside("Server", "")
+        If mode = -1 Then
+            result = Outside("Stop", command)
+        ElseIf Outside("Start", command) Then
+            Set result = Outside("Server", command)
         Else
-            result = "Python process exited before it was possible to create the interface object."
+            result = Outside("Complaint", command)
             XLPyDLLActivateAuto = 1
         End If
         End Function""",
@@ -47,21 +49,23 @@ _DISK = {"ReadBytes": "Function", "FromCodePage": "Function", "Exists": "Functio
 
 @functools.cache
 def addin_path():
+    from xlactuary.excel.addin.build import build_addin
+
     path = Path(_FOLDER.name) / "xlactuary.xlam"
     build_addin(path)
     return path
 
 
 @functools.cache
-def ribbon():
-    with zipfile.ZipFile(addin_path()) as package:
+def ribbon(path=None):
+    with zipfile.ZipFile(path or addin_path()) as package:
         return etree.fromstring(package.read("customUI/customUI.xml"))
 
 
 @functools.cache
-def modules():
+def modules(path=None):
     """(name, kind, source) of each module in the built file."""
-    with ExcelFile(addin_path()) as addin:
+    with ExcelFile(path or addin_path()) as addin:
         return [
             (module.name, "standard" if module.kind is VBAModuleKind.standard else "class", module.source)
             for module in addin.vba_project().modules
@@ -75,10 +79,11 @@ def for_pyopenvba(source, constants):
 
 
 @functools.cache
-def _parsed(mac):
+def _parsed(path, mac, long_array_rows):
     parsed = []
-    for name, kind, source in modules():
+    for name, kind, source in modules(path):
         source = for_pyopenvba(source, MAC if mac else WINDOWS)
+        source = source.replace("ROWS As Long = 70000", f"ROWS As Long = {long_array_rows}")
         for declared, body in _STAND_INS.items():
             source, count = re.subn(rf"Private Declare PtrSafe Function {declared} .*", "", source)
             source += f"\n{body}\n" * count
@@ -103,27 +108,41 @@ class _Control(VBAObject):
 
 
 class _Server(VBAObject):
-    def __init__(self, simulation):
-        self._simulation = simulation
+    """Once killed it stays so under its command, as the real DLL's does."""
+
+    def __init__(self, simulation, command):
+        self._simulation, self._command = simulation, command
+
+    @method
+    def Bool(self, value):
+        if self._command in self._simulation.killed:
+            raise vba.error(462, "The RPC server is unavailable.")
+        return value
 
     @method
     def CallUDF(self, *given):
+        self.Bool(True)
         self._simulation.sent.append(to_python(given[2]))
         try:
             return to_vba(self._simulation.python.CallUDF(*map(to_python, given)))
         except ConnectionError as error:
+            self._simulation.kill_python()
             raise vba.error(462, str(error)) from None
 
 
 class Excel:
     """Excel with the add-in loaded, on a Windows disk that is the dictionary `files`."""
 
-    def __init__(self, python, *, mac_home=None):
+    # The model takes 15 seconds over Self-Test's 70,000 rows, so only tests/windows sends them all.
+    long_array_rows = 70
+
+    def __init__(self, python, *, mac_home=None, addin=None):
         Dispatch.calls.clear()
         self.python = python
         self.environment = {"HOME": str(mac_home)} if mac_home else {"USERPROFILE": HOME}
         self.files = {SETTINGS: f'"INTERPRETER_WIN","{PYTHON}"\r\n'.encode(), PYTHON: b"", DLL: b""}
-        self.python_starts = True
+        self.python_starts, self.killed, self.stopped = True, set(), []
+        self.addin_file = addin or addin_path()
         self.decimal_mark = "."
         self.caller = vba.VBAErrorValue(2023)
         self.commands, self.libraries, self.sent, self.touched = [], [], [], []
@@ -133,8 +152,8 @@ class Excel:
         self.application, interpreter = self.app.application, self.app.interpreter
         self.application.simulation = self
         self.addin = self.application._this_workbook = Workbook(self.application, "xlactuary.xlam")
-        self.addin.path = str(addin_path().parent)
-        for module in _parsed(mac_home is not None):
+        self.addin.path = str(self.addin_file.parent)
+        for module in _parsed(self.addin_file, mac_home is not None, self.long_array_rows):
             interpreter.modules[module.name.lower()] = ModuleRuntime(module, interpreter)
         interpreter.bind_document("ThisWorkbook", self.addin)
         interpreter._intrinsics = {
@@ -146,7 +165,11 @@ class Excel:
 
     def _outside(self, what, subject):
         if what == "Server":
-            return _Server(self)
+            return _Server(self, subject)
+        if what == "Stop":
+            return self.stopped.append(subject) or ""
+        if what == "Complaint":
+            return "Python process exited before it was possible to create the interface object."
         if what == "Start":
             self.commands.append(subject)
             return self.python_starts
@@ -157,12 +180,16 @@ class Excel:
             return bytes(subject.items).decode("cp1252")
         self.touched.append(subject)
         if what == "Remove":
-            return Path(subject).unlink()
+            self.files.pop(subject, None)
+            return Path(subject).unlink(missing_ok=True)
         if what == "Exists":
             return subject in self.files or Path(subject).is_file()
         content = self.files[subject] if subject in self.files else Path(subject).read_bytes()
         items = [vba.VBAInt(byte, "Byte") for byte in content]
         return vba.VBAArray([(0, len(items) - 1)], items=items) if items else vba.EMPTY
+
+    def kill_python(self):
+        self.killed.add(self.commands[-1])
 
     def run_script(self, _file, _handler, command):
         self.commands.append(command)
@@ -185,7 +212,8 @@ class Excel:
 
     def click(self, label):
         """Press the ribbon control with this label, and return the messages that it showed."""
-        (control,) = (control for control in ribbon().iter("{*}button") if control.get("label") == label)
+        buttons = ribbon(self.addin_file).iter("{*}button")
+        (control,) = (control for control in buttons if control.get("label") == label)
         return self.messages_of(control.get("onAction"), _Control(control.get("tag", "")))
 
     def messages_of(self, macro, *given):

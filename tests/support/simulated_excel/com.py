@@ -10,17 +10,18 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from unittest import mock
 
-import xlwings
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import VBAObject
-from xlwings import mac_dict
 
+from xlactuary.excel.addin.loading import load_xlwings
+
+xlwings = load_xlwings()
 _COM_ERROR = -2146828288
 _MISSING_ARGUMENT = -2147352572
 _PYWIN32 = """pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com
 win32com.client win32com.server win32com.server.dispatcher win32com.server.policy win32com.server.util"""
-_SCRIPT_PROPERTIES = {name for name, _ in mac_dict.properties}
+_SCRIPT_PROPERTIES = {name for name, _ in importlib.import_module("xlwings.mac_dict").properties}
 
 
 class ComError(Exception):

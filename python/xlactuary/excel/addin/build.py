@@ -28,13 +28,16 @@ _FIRST_TEMPLATE = "review"
 _NO_DATE = (1980, 1, 1, 0, 0, 0)
 
 
-def build_addin(path: str | os.PathLike[str]) -> None:
-    """Write the add-in. The same sources always give the same bytes."""
+def build_addin(path: str | os.PathLike[str], *, short_settings_path: str = "") -> None:
+    """Write the add-in. The same sources always give the same bytes.
+
+    `short_settings_path` is for a Windows user whose home folder's name VBA cannot spell.
+    """
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / "draft.xlam"
-        _write_code(draft)
+        _write_code(draft, short_settings_path)
         with zipfile.ZipFile(draft) as package:
             parts = {name: package.read(name) for name in package.namelist()}
     _make_ours(parts)
@@ -58,7 +61,7 @@ def built_versions(path: str | os.PathLike[str]) -> dict[str, str]:
         raise InputError(f"{path} is not the xlactuary add-in") from None
 
 
-def _write_code(draft: Path) -> None:
+def _write_code(draft: Path, short_settings_path: str) -> None:
     """Start from xlwings' sample add-in, a file that Excel itself saved, and replace its code."""
     xlwings = metadata.distribution("xlwings")
     with ExcelFile(Path(str(xlwings.locate_file("xlwings/quickstart_addin_ribbon.xlam")))) as addin:
@@ -67,7 +70,8 @@ def _write_code(draft: Path) -> None:
         project = addin.vba_project()
         project.delete_module("Dictionary")
         project.delete_module("RibbonMyAddin")
-        modules = {"xlwings.bas": _xlwings_notice(project.get_module("xlwings").body), **_our_modules()}
+        modules = _our_modules(short_settings_path)
+        modules["xlwings.bas"] = _xlwings_notice(project.get_module("xlwings").body)
         for file_name, text in sorted(modules.items()):
             name, _, suffix = file_name.partition(".")
             text = text.replace("{{xlwings_version}}", xlwings.version).replace("\n", "\r\n")
@@ -78,12 +82,14 @@ def _write_code(draft: Path) -> None:
         addin.save(draft)
 
 
-def _our_modules() -> dict[str, str]:
+def _our_modules(short_settings_path: str) -> dict[str, str]:
     files = (file for file in source("ribbon.xml").parent.iterdir() if file.suffix in (".bas", ".cls"))
     return {
         **{file.name: file.read_text("ascii") for file in files},
         "Functions.bas": vba.functions_module(declarations()),
-        "Built.bas": vba.built_module(declarations(), source("xlwings.conf").read_text("utf-8")),
+        "Built.bas": vba.built_module(
+            declarations(), source("xlwings.conf").read_text("utf-8"), short_settings_path
+        ),
     }
 
 

@@ -47,6 +47,7 @@ def examine(machine: Machine, found: Probe | None = None) -> Iterator[Finding]:
         if machine.is_windows:
             yield from doctor_windows.check_python(machine, python, found, settings.get("DLL FOLDER", ""))
     yield _check_addin(machine, found)
+    yield from doctor_windows.check_log(machine)
     yield from doctor_windows.check_office(machine) if machine.is_windows else [_check_script(machine)]
 
 
@@ -83,6 +84,7 @@ def _check_python(python: Path, found: Probe) -> Iterator[Finding]:
         yield problem(f"{python} cannot load xlactuary: {found.failure}", REINSTALL)
     else:
         yield ok(f"xlactuary {found.xlactuary} and xlwings {found.xlwings} load in {python}")
+        yield call_finding(found)
     private = "Run install.py, which gives xlactuary an environment of its own."
     if found.user_site:
         yield warning("xlwings is among your user packages, where any upgrade can break the add-in.", private)
@@ -93,6 +95,15 @@ def _check_python(python: Path, found: Probe) -> Iterator[Finding]:
             f"Python took {found.seconds:.0f} seconds to start, and the first call from Excel will too.",
             f"If that is so every time, ask IT to exclude {python.parent.parent} from antivirus scanning.",
         )
+
+
+def call_finding(found: Probe) -> Finding:
+    if found.call_failure:
+        return problem(
+            f"Python loads, but a trial call failed: {found.call_failure}",
+            f"{REINSTALL} If that fails too, security software may be blocking it: show this to IT.",
+        )
+    return ok("A trial call gave the right answer")
 
 
 def _check_addin(machine: Machine, found: Probe | None) -> Finding:

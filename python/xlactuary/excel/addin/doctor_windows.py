@@ -1,8 +1,7 @@
 """What can stop the add-in on Windows alone: the DLL, paths, Defender and Office's own settings."""
 
-import ctypes
-import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from xlactuary.excel.addin.findings import REINSTALL, Finding, ok, problem, warning
@@ -12,6 +11,11 @@ from xlactuary.excel.addin.probe import Probe
 STORE_PYTHON = problem(
     "This is the Microsoft Store's Python, whose files Windows hides from Excel.",
     "Install Python from python.org for your user only, and run install.py with it.",
+)
+NO_DLL_BUILT = problem(
+    "xlwings comes without its DLL for this kind of Python.",
+    'Install the "Windows installer (64-bit)" of Python 3.11 to 3.15 from python.org, also on an ARM '
+    "computer or for 32-bit Excel, and run install.py with it.",
 )
 _WITHOUT_ADDIN = 'Until then, "xlactuary run" solves a saved workbook without Excel.'
 _DEFENDER_RULES = {
@@ -29,47 +33,52 @@ _OFFICE_POLICY = r"HKCU\Software\Policies\Microsoft\Office\16.0"
 def check_python(machine: Machine, python: Path, found: Probe, dll_folder: str) -> Iterator[Finding]:
     if found.is_from_store:
         yield STORE_PYTHON
-    for path in (python, machine.settings):
-        if not _fits(str(path), machine.code_page) or "$(" in str(path):
-            yield problem(
-                f'Excel cannot pass on {path}: it holds "$(" or a letter outside this Windows\' code page.',
+    if unusable := check_paths(machine, python):
+        yield unusable
+    elif not machine.can_pass(python):
+        yield problem(f"Excel cannot pass on {python}, but can its short name.", 'Run "xlactuary install".')
+    if found.xlwings and not found.dll_folder:
+        yield NO_DLL_BUILT
+    elif found.xlwings:
+        folders = [*([Path(dll_folder)] if dll_folder else []), python.parent, python.parent.parent]
+        yield check_dlls(folders, found)
+
+
+def check_paths(machine: Machine, *paths: Path) -> Finding | None:
+    for path in (*paths, machine.settings):
+        if machine.passable(path) is None:
+            return problem(
+                f'Excel cannot pass on {path}: it holds "$(" or a letter outside this Windows\' code page, '
+                "and has no short name.",
                 "Ask IT to set the language for non-Unicode programs to one with these letters, or to UTF-8. "
                 + _WITHOUT_ADDIN,
             )
-            break
-    if found.xlwings:
-        folders = [*([Path(dll_folder)] if dll_folder else []), python.parent, python.parent.parent]
-        yield _check_dlls(folders, found)
+    return None
 
 
-def _fits(text: str, code_page: str) -> bool:
-    try:
-        return text.encode(code_page).decode(code_page) == text
-    except UnicodeError:
-        return False
+def check_log(machine: Machine) -> Iterator[Finding]:
+    with suppress(OSError):
+        if logged := machine.log.read_text("utf-8", "replace").strip():
+            cause = " ".join(logged.partition("\n\n")[0].split())
+            yield warning(
+                f"When Excel last started Python, it failed: {cause}",
+                f"Fix any problem above and press Self-Test. If it fails again, report it with {machine.log}",
+            )
 
 
-def _check_dlls(folders: list[Path], found: Probe) -> Finding:
+def check_dlls(folders: list[Path], found: Probe) -> Finding:
     """Both, since it is Excel and not Python that is 32-bit or 64-bit."""
-    paths = {}
     for bits in (32, 64):
         name = f"xlwings{bits}-{found.xlwings}.dll"
-        path = next((folder / name for folder in folders if (folder / name).is_file()), None)
-        if path is None:
-            if found.dll_folder and Path(found.dll_folder, name).is_file():
+        folder = next((folder for folder in folders if (folder / name).is_file()), None)
+        if folder is None:
+            if Path(found.dll_folder, name).is_file():
                 return problem(f"{name} is not where the settings say.", 'Run "xlactuary install".')
             return problem(
                 f"{name} is missing. Antivirus software sometimes removes it.",
                 f"Have it allowed in {folders[0]}. {REINSTALL}",
             )
-        paths[bits] = path
-    loadable = paths[64 if sys.maxsize > 2**32 else 32]
-    if sys.platform == "win32":
-        try:
-            ctypes.WinDLL(str(loadable))
-        except OSError as error:
-            return warning(f"Windows would not load {loadable}: {error}", "Ask IT to allow that file.")
-    return ok(f"xlwings' DLLs are in {loadable.parent}")
+    return ok(f"xlwings' DLLs are in {folder}")
 
 
 def check_office(machine: Machine) -> Iterator[Finding]:

@@ -13,8 +13,8 @@ from pathlib import Path
 from xlactuary import __version__
 from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
-from xlactuary.excel.addin.doctor import examine
-from xlactuary.excel.addin.doctor_windows import STORE_PYTHON
+from xlactuary.excel.addin.doctor import call_finding, examine
+from xlactuary.excel.addin.doctor_windows import NO_DLL_BUILT, STORE_PYTHON, check_dlls, check_paths
 from xlactuary.excel.addin.findings import Level
 from xlactuary.excel.addin.machine import (
     ADDIN_NAME,
@@ -54,6 +54,8 @@ def install(machine: Machine | None = None) -> list[str]:
     found = probe(machine.python)
     _check_usable(machine, found)
     _replace_all(machine, _contents(machine, found))
+    with suppress(OSError):
+        machine.log.unlink()
     lines = [
         f"Installed xlactuary {__version__}.",
         f"Add-in: {machine.addin}",
@@ -62,7 +64,7 @@ def install(machine: Machine | None = None) -> list[str]:
     if own := machine.own_environment():
         lines.append(_command_line(machine))
         for folder in machine.private_environments():
-            if folder != own and not _delete_environment(folder):
+            if folder != own and (machine.is_in_use(folder) or not _delete_environment(folder)):
                 lines.append(f"{folder} is in use, and will go with the next install or uninstall.")
     lines += [str(finding) for finding in examine(machine, found) if finding.level > Level.OK]
     return [*lines, "Restart Excel, then press Self-Test on the xlactuary tab."]
@@ -71,15 +73,20 @@ def install(machine: Machine | None = None) -> list[str]:
 def _check_usable(machine: Machine, found: Probe) -> None:
     if found.failure:
         raise InputError(f"Excel could not use {machine.python}: {found.failure}")
-    if machine.is_windows and found.is_from_store:
-        raise InputError(f"{STORE_PYTHON.text} {STORE_PYTHON.remedy}")
-    earlier = read_settings(machine.settings).get("DLL FOLDER")
-    if machine.is_windows and earlier and _has_dll(earlier) and not _has_dll(found.dll_folder):
-        raise InputError("xlwings' DLL is missing from this Python; antivirus software may have removed it")
-
-
-def _has_dll(folder: str) -> bool:
-    return bool(folder) and any(Path(folder).glob("xlwings*.dll"))
+    checks = [call_finding(found)]
+    if machine.is_windows:
+        dll_folder = Path(found.dll_folder)
+        checks[:0] = filter(
+            None,
+            [
+                STORE_PYTHON if found.is_from_store else None,
+                check_dlls([dll_folder], found) if found.dll_folder else NO_DLL_BUILT,
+                check_paths(machine, machine.python, dll_folder),
+            ],
+        )
+    for finding in checks:
+        if finding.level == Level.PROBLEM:
+            raise InputError(f"{finding.text} {finding.remedy}")
 
 
 def _contents(machine: Machine, found: Probe) -> dict[Path, bytes]:
@@ -87,10 +94,15 @@ def _contents(machine: Machine, found: Probe) -> dict[Path, bytes]:
     from xlactuary.excel.addin.build import build_addin
 
     settings = read_settings(machine.settings) | {machine.interpreter_key: str(machine.python)}
+    short_settings_path = ""
     if machine.is_windows:
-        settings |= {"DLL FOLDER": found.dll_folder, "SHOW CONSOLE": settings.get("SHOW CONSOLE", "False")}
+        settings[machine.interpreter_key] = str(machine.passable(machine.python))
+        settings["DLL FOLDER"] = str(machine.passable(Path(found.dll_folder)))
+        settings.setdefault("SHOW CONSOLE", "False")
+        if not machine.can_pass(machine.settings):
+            short_settings_path = str(machine.passable(machine.settings))
     with tempfile.TemporaryDirectory() as folder:
-        build_addin(addin := Path(folder, ADDIN_NAME))
+        build_addin(addin := Path(folder, ADDIN_NAME), short_settings_path=short_settings_path)
         write_settings(draft := Path(folder, "settings"), settings)
         contents = {machine.addin: addin.read_bytes(), machine.settings: draft.read_bytes()}
     if machine.is_mac:
@@ -164,7 +176,9 @@ def uninstall(machine: Machine | None = None) -> list[str]:
     machine = machine or Machine()
     if not machine.has_excel:
         return [f"{NO_EXCEL}, and none to remove."]
-    files = [machine.addin, machine.settings, *([machine.script] if machine.is_mac else [])]
+    for folder in filter(machine.is_in_use, machine.private_environments()):
+        raise InputError(f"{folder} is in use: close Excel, then uninstall again")
+    files = [machine.addin, machine.settings, machine.log, *([machine.script] if machine.is_mac else [])]
     files += [machine.launcher] if _is_our_launcher(machine.launcher) else []
     lines = []
     for path in filter(Path.is_file, files):

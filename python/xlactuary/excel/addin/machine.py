@@ -1,5 +1,6 @@
 """The user's computer, and where on it each part of an installation goes."""
 
+import ctypes
 import locale
 import os
 import sys
@@ -7,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from xlactuary.excel.addin.settings import settings_path
+from xlactuary.excel.addin.settings import LOG_NAME, settings_path
 
 ADDIN_NAME = "xlactuary.xlam"
 SCRIPT_NAME = "xlactuary.applescript"
@@ -34,6 +35,23 @@ def registry_values(key: str) -> Mapping[str, object]:
     return {name.lower(): value for name, value, _ in values}
 
 
+def short_name(path: Path) -> Path:
+    """Windows' 8.3 name for a path that exists. Where there is none, the path itself."""
+    if sys.platform != "win32":
+        return path
+    name = ctypes.create_unicode_buffer(32768)
+    return Path(name.value) if ctypes.windll.kernel32.GetShortPathNameW(str(path), name, len(name)) else path
+
+
+def is_locked(path: Path) -> bool:
+    """Windows lets no one write to a program or a library that a process has loaded."""
+    try:
+        with path.open("r+b"):
+            return False
+    except OSError as error:
+        return isinstance(error, PermissionError)
+
+
 @dataclass(frozen=True)
 class Machine:
     """By default the computer that this runs on. `system` is as in sys.platform."""
@@ -44,6 +62,8 @@ class Machine:
     variables: Mapping[str, str] = field(default_factory=lambda: os.environ)
     code_page: str = field(default_factory=locale.getencoding)
     registry: Callable[[str], Mapping[str, object]] = registry_values
+    short_name: Callable[[Path], Path] = short_name
+    is_locked: Callable[[Path], bool] = is_locked
 
     @property
     def is_windows(self) -> bool:
@@ -78,6 +98,10 @@ class Machine:
         return settings_path(self.home, mac=self.is_mac)
 
     @property
+    def log(self) -> Path:
+        return self.settings.with_name(LOG_NAME)
+
+    @property
     def interpreter_key(self) -> str:
         return "INTERPRETER_MAC" if self.is_mac else "INTERPRETER_WIN"
 
@@ -109,3 +133,21 @@ class Machine:
         """The private environment that this program is running in."""
         running = self.python.parent.parent
         return next((folder for folder in self.private_environments() if folder.samefile(running)), None)
+
+    def is_in_use(self, environment: Path) -> bool:
+        """Whether Excel has loaded its DLL, or another program is running its Python."""
+        programs = list(environment.glob("xlwings*.dll"))
+        if environment != self.own_environment():
+            programs += environment.glob("Scripts/python*.exe")
+        return self.is_windows and any(map(self.is_locked, programs))
+
+    def can_pass(self, path: Path) -> bool:
+        """VBA and xlwings' DLL pass paths in Windows' code page, and the DLL reads $( as a variable."""
+        text = str(path)
+        return text.encode(self.code_page, "replace").decode(self.code_page) == text and "$(" not in text
+
+    def passable(self, path: Path) -> Path | None:
+        """The path under a name that Excel can pass on, shortened no further than it must be."""
+        starts = (*reversed(path.parents), path)
+        names = (self.short_name(start) / path.relative_to(start) for start in starts)
+        return path if self.can_pass(path) else next(filter(self.can_pass, names), None)

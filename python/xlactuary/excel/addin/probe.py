@@ -9,10 +9,11 @@ from pathlib import Path
 
 from xlactuary.excel.addin.settings import PYTHON_FLAGS
 
-_PATIENCE_SECONDS = 180
+# Longer than the two minutes that xlwings' DLL waits for the server.
+_PATIENCE_SECONDS = 300
 # Text, not a module: the Python that is asked may hold another version of this package, or none.
 _QUESTIONS = """
-import json, os, site, sys
+import json, os, site, sys, time
 from importlib import metadata
 facts = {"base": sys.base_prefix}
 try:
@@ -26,6 +27,9 @@ try:
     import xlactuary
     facts["xlactuary"] = xlactuary.__version__
     import xlactuary.excel.addin.bridge
+    facts["seconds"] = time.time() - float(sys.argv[1])
+    from xlactuary.excel.addin.trial import call_failure
+    facts["call_failure"] = call_failure(facts.get("dll_folder", ""))
 except Exception as error:
     facts["failure"] = f"{type(error).__name__}: {error}"
 print()
@@ -41,7 +45,8 @@ class Probe:
     dll_folder: str = ""
     user_site: bool = False
     failure: str = ""
-    seconds: float = 0.0
+    call_failure: str = ""
+    seconds: float = 0.0  # to start and load
 
     @property
     def is_from_store(self) -> bool:
@@ -56,10 +61,9 @@ def probe(python: Path) -> Probe:
     # Excel does not activate conda, so its folders must not help here either.
     conda = os.environ.get("CONDA_PREFIX")
     folders = [folder for folder in os.get_exec_path() if not (conda and folder.startswith(conda))]
-    started = time.perf_counter()
     try:
         answer = subprocess.run(
-            [python, *PYTHON_FLAGS, "-c", _QUESTIONS],
+            [python, *PYTHON_FLAGS, "-c", _QUESTIONS, str(time.time())],
             env={**os.environ, "PATH": os.pathsep.join(folders)},
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -71,7 +75,7 @@ def probe(python: Path) -> Probe:
     except OSError as error:
         return Probe(failure=f"it could not be started: {error.strerror}")
     try:
-        return Probe(**json.loads(answer.stdout.splitlines()[-1]), seconds=time.perf_counter() - started)
+        return Probe(**json.loads(answer.stdout.splitlines()[-1]))
     except (IndexError, TypeError, ValueError):
         complaint = answer.stderr.strip().splitlines()
         return Probe(failure=complaint[-1] if complaint else f"it stopped with code {answer.returncode}")

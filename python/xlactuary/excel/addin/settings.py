@@ -7,6 +7,9 @@ from pathlib import Path
 
 # Python ignores PYTHONPATH and its like, and keeps the working directory off sys.path.
 PYTHON_FLAGS = ("-E", "-P")
+SERVER_ARGUMENTS = " ".join([*PYTHON_FLAGS, "-m", "xlactuary.excel.addin.server"])
+# Beside the settings file, when Python last failed to start.
+LOG_NAME = "server.log"
 
 
 def settings_path(home: Path, *, mac: bool) -> Path:

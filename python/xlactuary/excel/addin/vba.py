@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from xlactuary import __version__
 from xlactuary._base.limits import MAX_CELLS
-from xlactuary.excel.addin.settings import PYTHON_FLAGS
+from xlactuary.excel.addin.settings import LOG_NAME, SERVER_ARGUMENTS
 from xlactuary.excel.declaration import WorksheetFunction
 
 # The reserved identifiers of the VBA language specification, section 3.3.5.2, with Local and the words
@@ -64,20 +64,28 @@ def argument_names(function: str, names: Sequence[str]) -> list[str]:
     return safe
 
 
-def built_module(functions: Sequence[WorksheetFunction], default_settings: str) -> str:
-    python_arguments = " ".join([*PYTHON_FLAGS, "-m", "xlactuary.excel.addin.server"])
+def built_module(
+    functions: Sequence[WorksheetFunction], default_settings: str, short_settings_path: str = ""
+) -> str:
     lines = [
         "Option Explicit",
         "Option Private Module",
         "",
         f'Public Const ADDIN_VERSION As String = "{__version__}"',
-        f'Public Const PYTHON_ARGUMENTS As String = "{python_arguments}"',
+        f'Public Const PYTHON_ARGUMENTS As String = "{SERVER_ARGUMENTS}"',
+        f'Public Const LOG_NAME As String = "{LOG_NAME}"',
         f"Public Const MAX_CELLS As Long = {MAX_CELLS}",
         "",
         "Public Function DefaultSettings() As String",
         "    Dim content As String",
         *_assignment("content", default_settings),
         "    DefaultSettings = content",
+        "End Function",
+        "",
+        "Public Function ShortSettingsPath() As String",
+        "    Dim content As String",
+        *_assignment("content", short_settings_path),
+        "    ShortSettingsPath = content",
         "End Function",
         "",
         "Public Function FunctionNames() As Variant",
