@@ -4,8 +4,9 @@ from datetime import datetime
 
 import pytest
 
-from tests.support.simulated_excel.com import Dispatch, xlwings_book
+from tests.support.simulated_excel.com import ComError, Dispatch, xlwings_book
 from xlactuary import InputError
+from xlactuary.excel.hosts.book import Block, CellFormula, Lines, Piece
 from xlactuary.excel.hosts.live import LiveBook
 
 MANUAL, AUTOMATIC, SEMIAUTOMATIC = -4135, -4105, 2
@@ -28,6 +29,10 @@ def sheet(excel):
 
 def live(sheet, **options):
     return LiveBook(xlwings_book(sheet.Parent.model), **options)
+
+
+def check_writable(book, name):
+    book.check_pieces([Piece(book.place(name), [], name)])
 
 
 def test_names_and_shapes(sheet):
@@ -70,7 +75,7 @@ def test_a_large_block_takes_no_more_calls_than_a_small_one(sheet):
     def calls(name):
         book = live(sheet)
         Dispatch.calls.clear()
-        book.check_writable(name)
+        check_writable(book, name)
         book.write(name, [[1.0, 2.0]] * (book.shape(name)[0] - 1))
         book.read(name)
         return len(Dispatch.calls)
@@ -115,7 +120,7 @@ def test_fill_down_completes_empty_cells_only(sheet):
 
 @pytest.mark.parametrize("obstacle", ["protected", "filter", "merged", "array formula"])
 def test_what_would_spoil_a_write_is_reported(sheet, obstacle):
-    live(sheet).check_writable("block")
+    check_writable(live(sheet), "block")
     if obstacle == "protected":
         sheet.Protect()
     elif obstacle == "filter":
@@ -126,14 +131,14 @@ def test_what_would_spoil_a_write_is_reported(sheet, obstacle):
     else:
         sheet.Range("C4:C5").FormulaArray = "={1;2}"
     with pytest.raises(InputError, match=f"B2:C4.*cannot be written.*{obstacle}"):
-        live(sheet).check_writable("block")
+        check_writable(live(sheet), "block")
 
 
 def test_unlocked_cells_of_a_protected_sheet_can_be_written(sheet):
     sheet.Range("B2:C4").Locked = False
     sheet.Protect()
     book = live(sheet)
-    book.check_writable("block")
+    check_writable(book, "block")
     book.write("block", [[1.0]])
     assert sheet.Range("B2").Value2 == 1
 
@@ -157,3 +162,58 @@ def test_a_copied_sheet_is_not_mistaken_for_the_original(sheet):
         live(sheet).read("one")
     sheet.Activate()
     assert live(sheet).read("one").number() == 1
+
+
+@either_system
+def test_entries_tell_formulas_from_values(sheet, mac):
+    sheet.Range("B2:C4").Formula = [[1.0, '=""'], ["'=text", "=B2"], ["", "=C3"]]
+    book = live(sheet, mac=mac)
+    formulas = dict.fromkeys([(0, 1), (1, 1), (2, 1)], CellFormula())
+    assert book.entries(book.place("block")) == {(0, 0): 1.0, (1, 0): "=text", **formulas}
+    assert book.entries(book.place("tall")) == {}
+
+
+def test_a_large_number_formatted_as_a_date_is_read_as_the_number(sheet):
+    sheet.Range("B2:C4").Value = [[43_921.0, 5e6], [1.5, "x"], [3e6, 43_922.0]]
+    sheet.Range("B2:C2").NumberFormat = sheet.Range("B4:C4").NumberFormat = "m/d/yyyy"
+    with pytest.raises(ComError, match="Overflow"):
+        _ = sheet.Range("B2:C4").Value
+    expected = [[datetime(2020, 3, 31), 5e6], [1.5, "x"], [3e6, datetime(2020, 4, 1)]]
+    assert live(sheet).read("block").raw.tolist() == expected
+
+
+@either_system
+def test_a_sheet_too_large_to_read_whole_is_read_in_strips(sheet, mac, monkeypatch):
+    monkeypatch.setattr("xlactuary.excel.hosts.live._WHOLE_SHEET_CELLS", 10)
+    sheet.Range("H2:I2").Value = [[1.0, 2.0]]
+    sheet.Range("C3").Value, sheet.Range("Q5").Value = 3.0, 4.0
+    book = live(sheet, mac=mac)
+    assert book.entries(book.place("block")) == {(1, 1): 3.0}
+    assert book.entries(book.place("tall")) == {(1, 0): 1.0, (1, 1): 2.0}
+    assert book.read_block(Block(sheet.Name, 5, 17, 2, 2), "edge").raw.tolist() == [[4.0, None], [None, None]]
+
+
+@either_system
+def test_lines_are_hidden_and_shown(sheet, mac):
+    book = live(sheet, mac=mac)
+    block = book.place("block")
+    book.hide([Lines(block, True, True), Lines(block, False, True), Lines(block.part(0, 0), True, False)])
+    hidden = [sheet.Range(cell).EntireRow.Hidden for cell in ("A2", "A3", "A5")]
+    assert (hidden, sheet.Range("C1").EntireColumn.Hidden) == ([False, True, False], True)
+
+
+@either_system
+def test_a_long_line_gets_room(sheet, mac):
+    sheet.Range("A6:D6").Merge()
+    sheet.Range("A7").Value = "text"
+    sheet.Range("A:D").ColumnWidth = 25.0
+    live(sheet, mac=mac).fit_text([Block(sheet.Name, 7, 1)], 250)
+    cell = sheet.Range("A7")
+    assert (cell.MergeArea.Address, cell.WrapText) == ("$A$7:$D$7", True)
+    assert cell.RowHeight == pytest.approx(3 * 13.5 + 2, abs=0.75)  # Excel rounds to a pixel
+
+
+def test_a_write_that_excel_refuses_is_reported(sheet):
+    sheet.Protect()
+    with pytest.raises(InputError, match="Excel could not change Book1"):
+        live(sheet).write("one", [[1.0]])

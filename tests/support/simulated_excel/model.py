@@ -47,6 +47,7 @@ def _add_from(books, template):
 
 
 def _run(app, macro, *given):
+    given = [value for value in given if value is not vba.MISSING]
     return app.interpreter.run(macro.removeprefix("xlactuary.xlam!"), given)
 
 
@@ -74,7 +75,7 @@ _MEMBERS = {
         ("International", lambda app, i: {_DECIMAL_SEPARATOR: app.simulation.decimal_mark}[i], ("Index",)),
         ("MacroOptions", _macro_options, ("Macro", "Description", "Category", "ArgumentDescriptions")),
         ("OnTime", lambda app, _, macro: app.simulation.timers.append(macro), ("EarliestTime", "Procedure")),
-        ("Run", _run, ("Macro", "Arg1", "Arg2", "Arg3")),
+        ("Run", _run, ("Macro", *(f"Arg{place}" for place in range(1, 31)))),
     ],
     _model.Workbook: [
         ("LinkSources", _link_sources, ("Type",)),

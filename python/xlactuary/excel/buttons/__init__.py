@@ -10,7 +10,8 @@ from xlactuary.excel.buttons import record
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.declaration import checked_arithmetic, to_cells
 from xlactuary.excel.discovery import declared_in
-from xlactuary.excel.hosts.book import Book
+from xlactuary.excel.hosts.book import Host as Book
+from xlactuary.excel.hosts.book import Lines, Piece
 from xlactuary.excel.report import reporting
 
 LABELS = {
@@ -54,9 +55,15 @@ def press(book: Book, button: str) -> list[str]:
         copies = record.copies(book, [*filter(book.has, buttons.inputs)], writes) if outcome.solved else {}
         # Cleared first and set last, so that a write that fails midway never passes for solved.
         _write_all(book, {record.SOLVED: [[False]], **writes, **copies}, buttons.formulas)
-        book.write(record.SOLVED, [[outcome.solved]])
+        _write_all(book, {record.SOLVED: [[outcome.solved]]})
     else:
         _write_all(book, writes, buttons.formulas)
+    for name, (rows, columns) in outcome.shown.items():
+        b = book.place(name)
+        for n, size, r in ((rows, b.height, True), (columns, b.width, False)):
+            if n is not None:
+                rest = b.part(n, 0, size - n, 1) if r else b.part(0, n, 1, size - n)
+                book.hide([Lines(b, r, False), *([Lines(rest, r, True)] if n < size else [])])
     return [*outcome.summary, *report.lines()]
 
 
@@ -112,9 +119,7 @@ def _write_all(book: Book, writes: Mapping[str, Rows], formulas: tuple[str, ...]
                     f"has room for {room:,} {what} and needs {count:,}; insert {what} inside it and try again"
                 )
     formulas = tuple(filter(book.has, formulas))
-    for name in (*writes, *formulas):
-        book.check_writable(name)
+    book.check_pieces([Piece(book.place(name), [], name) for name in (*writes, *formulas)])
     for name in formulas:
         book.fill_down(name)
-    for name, rows in writes.items():
-        book.write(name, rows)
+    book.put([Piece(book.place(name), rows, name) for name, rows in writes.items()])

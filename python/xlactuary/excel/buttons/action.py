@@ -18,6 +18,8 @@ class Outcome:
     writes: Mapping[str, object]
     summary: Sequence[str]
     solved: bool | None = None
+    # How many of a range's first rows and columns stay visible. None leaves those lines as they are.
+    shown: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
 
 
 # An action only reads. All writing is left to `press`, so that a refusal changes nothing.

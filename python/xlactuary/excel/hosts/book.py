@@ -18,16 +18,58 @@ class Block:
     width: int = 1
 
     @property
+    def bottom(self) -> int:
+        return self.top + self.height - 1
+
+    @property
+    def right(self) -> int:
+        return self.left + self.width - 1
+
+    @property
     def anchor(self) -> Anchor:
         return Anchor(self.sheet, self.top, self.left)
+
+    @property
+    def address(self) -> str:
+        return self.anchor.address((0, 0), (self.height - 1, self.width - 1))
 
     def part(self, down: int, across: int, height: int = 1, width: int = 1) -> "Block":
         """A block placed from this one's top left cell, inside it or not."""
         return Block(self.sheet, self.top + down, self.left + across, height, width)
 
 
+@dataclass(frozen=True)
+class CellFormula:
+    """A formula in a cell. Live Excel does not give its text."""
+
+    text: str = ""
+
+
+Entry = Value | CellFormula
+# The filled cells of a block, by their row and column in it, from 0.
+Entries = dict[tuple[int, int], Entry]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`rows`, all as long as each other, go at the top left of `block`, and the rest of it is emptied."""
+
+    block: Block
+    rows: Sequence[Sequence[Entry]]
+    name: str  # for messages
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The whole rows, or the whole columns, of a block."""
+
+    block: Block
+    rows: bool
+    hidden: bool
+
+
 class Book(Protocol):
-    """A workbook seen through its workbook-level named ranges. Every read and write is one block.
+    """A workbook as a button's action sees it: through its workbook-level named ranges.
 
     A name that is missing, or that no longer points at one block of cells, raises `InputError`.
     """
@@ -42,20 +84,34 @@ class Book(Protocol):
 
     def place(self, name: str) -> Block: ...
 
-    def read_block(self, block: Block, name: str) -> Cells:
-        """As `read`, for cells that messages are to call `name`."""
-
     def read(self, name: str) -> Cells:
         """The range's current values, with their address. An error value comes as its text, `#N/A`."""
 
-    def write(self, name: str, rows: Sequence[Sequence[Value]]) -> None:
-        """Put `rows`, which fit, at the top left and empty the rest. Formats stay, and text stays text."""
+    def read_block(self, block: Block, name: str) -> Cells:
+        """As `read`, for cells that messages are to call `name`."""
+
+    def progress(self, message: str) -> None:
+        """Say what long work is under way."""
+
+
+class Host(Book, Protocol):
+    """A workbook as `press` sees it. Changes go in batches, since each call to Excel is slow."""
+
+    def sheet_names(self) -> list[str]: ...
+
+    def entries(self, block: Block) -> Entries:
+        """What was entered in the cells. Nothing is calculated."""
+
+    def check_pieces(self, pieces: Sequence[Piece]) -> None:
+        """Raise `InputError` if a write would fail: a protected sheet, merged cells, an array formula."""
+
+    def put(self, pieces: Sequence[Piece]) -> None:
+        """Write the pieces in order. Formats stay, and text stays text."""
 
     def fill_down(self, name: str) -> None:
         """Give each empty cell the first formula of its column, as after inserting rows."""
 
-    def check_writable(self, name: str) -> None:
-        """Raise `InputError` if a write would fail: a protected sheet, merged cells, an array formula."""
+    def hide(self, lines: Sequence[Lines]) -> None: ...
 
-    def progress(self, message: str) -> None:
-        """Say what long work is under way."""
+    def fit_text(self, cells: Sequence[Block], characters: int) -> None:
+        """Wrap each cell across the merged cells above it, in a row tall enough for so many characters."""

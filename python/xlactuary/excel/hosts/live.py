@@ -1,21 +1,24 @@
-"""A workbook open in Excel, reached through xlwings."""
+"""A workbook open in Excel, reached through xlwings.
+
+Each call crosses from one process to another, so a sheet is read once, and changes are sent in batches.
+"""
 
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
-from datetime import datetime
+from dataclasses import dataclass
 from typing import Any, Self
 
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
-from xlactuary._tables.cell_kinds import ERROR_CODES
-from xlactuary._tables.cells import Anchor, Cells, Rows, Value
+from xlactuary._tables.cells import Cells, Rows, Value
 from xlactuary._tables.number_text import DecimalMark
-from xlactuary.excel.hosts.book import Block
+from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece
+from xlactuary.excel.hosts.com_values import from_excel, to_excel
+from xlactuary.excel.hosts.links import MacLink, WindowsLink, block_at
 
-# COM gives the error that VBA calls CVErr(n) as the integer _COM_ERROR + n. Numbers in cells are floats.
-_COM_ERROR = -2146828288
-_PLAIN = {float, str, bool, type(None)}
+__all__ = ["LiveBook", "from_excel", "to_excel"]
+
 _BLOCK = re.compile(r"=(?:'((?:[^'\[]|'')+)'|([^'!\[#(,]+))!(\$[A-Z]+\$\d+(?::\$[A-Z]+\$\d+)?)")
 _OBSTACLES = {
     "protected": "its sheet is protected; unprotect it on the Review tab",
@@ -24,59 +27,38 @@ _OBSTACLES = {
     "merged": "it holds merged cells; unmerge them",
     "array": "it holds an array formula; delete that",
 }
+# A sheet with more cells in use is read a few columns at a time: more calls, but less sent.
+_WHOLE_SHEET_CELLS = 100_000
+_STRIP_COLUMNS = 8
 
 
-def from_excel(value: Any) -> Rows:
-    """A value, a row or a block as Excel sends it, as rows of cell values. An error comes as its text."""
-    return [
-        list(row) if _PLAIN.issuperset(map(type, row)) else list(map(_cell, row)) for row in _as_rows(value)
-    ]
+@dataclass
+class _Region:
+    """Cells as they were read. Which of them hold formulas is asked only when it matters."""
 
+    block: Block
+    rows: Rows
+    formulas: set[tuple[int, int]] | None = None
 
-def _as_rows(value: Any) -> Any:
-    row = value if isinstance(value, list | tuple) else [value]
-    return row if row and isinstance(row[0], list | tuple) else [row]
-
-
-def _cell(value: Any) -> Value:
-    if isinstance(value, datetime):
-        # pywin32 marks the clock time in the cell as UTC.
-        return datetime.combine(value.date(), value.time())
-    if isinstance(value, int) and 2000 <= value - _COM_ERROR < 3000:
-        return ERROR_CODES.get(value, "#UNKNOWN!")
-    cell: Value = value
-    return cell
-
-
-def to_excel(value: Value) -> Value:
-    """Excel cannot take a 64-bit integer."""
-    return float(value) if type(value) is int else value
-
-
-def _combined(exact: Any, typed: Any) -> Rows:
-    """Value rounds currency to four places, and Value2 makes a date a number, so each supplies its part."""
-
-    def cell(held: Any, shown: Any) -> Any:
-        return shown if isinstance(shown, datetime) else None if held == "" else held
-
-    pairs = zip(_as_rows(exact), _as_rows(typed), strict=True)
-    return from_excel([list(map(cell, *rows)) for rows in pairs])
-
-
-def _anchor(block: Any) -> Anchor:
-    return Anchor(block.sheet.name, block.row, block.column)
+    def holds(self, block: Block) -> bool:
+        return (
+            block.sheet == self.block.sheet
+            and self.block.left <= block.left <= block.right <= self.block.right
+        )
 
 
 class LiveBook:
-    """An `xlwings.Book` as a `Book`. Use it in a `with` block, which leaves Excel's modes as they were."""
+    """An `xlwings.Book` as a `Host`. Use it in a `with` block, which leaves Excel's modes as they were."""
 
     def __init__(self, book: Any, *, mac: bool = False, decimal_mark: DecimalMark | None = ".") -> None:
-        self._book = book
+
         self._app = book.app
-        self._mac = mac
+        self._link = MacLink(book) if mac else WindowsLink(book)
         self._decimal_mark = decimal_mark
-        self._names = {name.name.casefold(): name for name in book.names}
-        self._blocks: dict[str, Any] = {}
+        self._names = {name.casefold(): target for name, target in self._link.names().items()}
+        self._places: dict[str, Block] = {}
+        self._used: dict[str, Block] = {}
+        self._regions: list[_Region] = []
         self._undo = ExitStack()
         # Even automatic calculation may have been interrupted.
         self._uncalculated = True
@@ -100,115 +82,161 @@ class LiveBook:
 
     @property
     def title(self) -> str:
-        return str(self._book.name)
+        return self._link.title
+
+    def sheet_names(self) -> list[str]:
+        self._used = self._used or self._link.used_ranges()
+        return list(self._used)
 
     def has(self, name: str) -> bool:
         return name.casefold() in self._names
 
     def shape(self, name: str) -> tuple[int, int]:
-        height, width = self._block(name).shape
-        return height, width
+        block = self.place(name)
+        return block.height, block.width
 
     def place(self, name: str) -> Block:
-        block = self._block(name)
-        return Block(block.sheet.name, block.row, block.column, *block.shape)
-
-    def read_block(self, block: Block, name: str) -> Cells:
-        last = (block.top + block.height - 1, block.left + block.width - 1)
-        return self._read(self._book.sheets[block.sheet].range((block.top, block.left), last), name)
+        if name not in self._places:
+            self._places[name] = self._find(name)
+        return self._places[name]
 
     def read(self, name: str) -> Cells:
-        return self._read(self._block(name), name)
+        return self.read_block(self.place(name), name)
 
-    def _read(self, block: Any, name: str) -> Cells:
-        shape = block.shape
-        check_limit(shape[0] * shape[1], MAX_CELLS, "cells", argument=name)
-        self._calculate()
-        rows = self._read_on_mac(block) if self._mac else _combined(block.api.Value2, block.api.Value)
-        if (len(rows), *set(map(len, rows))) != shape:
-            raise InputError(f"Excel did not send every cell of the range {name}; try again")
-        return Cells(rows, name, _anchor(block), decimal_mark=self._decimal_mark)
+    def read_block(self, block: Block, name: str) -> Cells:
+        check_limit(block.height * block.width, MAX_CELLS, "cells", argument=name)
+        rows = [row + [None] * (block.width - len(row)) for row in self._rows(block)]
+        rows += [[None] * block.width] * (block.height - len(rows))
+        return Cells(rows, name, block.anchor, decimal_mark=self._decimal_mark)
+
+    def entries(self, block: Block) -> Entries:
+        found: Entries = {
+            (down, across): value
+            for down, row in enumerate(self._rows(block))
+            for across, value in enumerate(row)
+            if value is not None
+        }
+        if (region := self._region(block)) is not None:
+            if region.formulas is None:
+                region.formulas = self._link.formula_cells(region.block, region.rows)
+            found |= {
+                (row - block.top, column - block.left): CellFormula()
+                for row, column in region.formulas
+                if block.top <= row <= block.bottom and block.left <= column <= block.right
+            }
+        return found
 
     def write(self, name: str, rows: Sequence[Sequence[Value]]) -> None:
-        block, (height, width) = self._block(name), self.shape(name)
-        # Ranges are roomy, and clearing cells is much quicker than sending them empty.
-        tall = max((down + 1 for down, row in enumerate(rows) if set(row) - {None}), default=1)
-        wide = max([1, *map(len, rows)])
-        sent: Rows = [[None] * wide for _ in range(tall)]
-        for down, row in enumerate(rows[:tall]):
-            for across, value in enumerate(row):
-                # Without the apostrophe Excel would read text as if it had been typed.
-                sent[down][across] = f"'{value}" if value and isinstance(value, str) else to_excel(value)
-        self._uncalculated = True
-        block[:tall, :wide].value = sent
-        if wide < width:
-            block[:tall, wide:].clear_contents()
-        if tall < height:
-            block[tall:, :].clear_contents()
+        """Put `rows`, which fit, at the top left of a range and empty the rest."""
+        width = max(map(len, rows), default=0)
+        self.put([Piece(self.place(name), [[*row, *[None] * (width - len(row))] for row in rows], name)])
+
+    def check_pieces(self, pieces: Sequence[Piece]) -> None:
+        for piece, obstacle in zip(pieces, self._link.obstacles([one.block for one in pieces]), strict=True):
+            if obstacle != "none":
+                where = f"{piece.name} ({piece.block.address})"
+                raise InputError(f"{where} cannot be written, because {_OBSTACLES[obstacle]}")
+
+    def put(self, pieces: Sequence[Piece]) -> None:
+        writes: list[tuple[Block, Rows | None]] = []
+        for piece in pieces:
+            block, tall, wide = piece.block, len(piece.rows), len(piece.rows[0]) if piece.rows else 0
+            # Ranges are roomy, and clearing cells is much quicker than sending them empty.
+            if (tall, wide) != (block.height, block.width) and block.height * block.width > 1:
+                writes.append((block, None))
+            elif not wide:
+                writes.append((block, [[None]]))  # Excel will not clear one of merged cells
+            if wide:
+                writes.append(
+                    (block.part(0, 0, tall, wide), [list(map(_to_enter, row)) for row in piece.rows])
+                )
+        self._changed()
+        self._link.write(writes)
 
     def fill_down(self, name: str) -> None:
-        self._uncalculated = True
-        self._ask("FillEmptyCells", self._block(name))
+        self._changed()
+        self._link.fill_down(self.place(name))
 
-    def check_writable(self, name: str) -> None:
-        block, (height, width) = self._block(name), self.shape(name)
-        obstacle = self._ask("Obstacle", block)
-        if obstacle != "none":
-            address = _anchor(block).address((0, 0), (height - 1, width - 1))
-            raise InputError(f"{name} ({address}) cannot be written, because {_OBSTACLES[obstacle]}")
+    def hide(self, lines: Sequence[Lines]) -> None:
+        self._link.arrange([(one.block, "rows" if one.rows else "columns", one.hidden) for one in lines])
+
+    def fit_text(self, cells: Sequence[Block], characters: int) -> None:
+        self._link.arrange([(cell, "text", characters) for cell in cells])
 
     def progress(self, message: str) -> None:
         self._app.status_bar = f"xlactuary: {message}"[:255]
 
-    def _ask(self, macro: str, block: Any) -> Any:
-        """Run one of the macros in addin/ForPython.bas."""
-        run = self._app.macro(f"xlactuary.xlam!ForPython.{macro}")
-        return run(self.title, block.sheet.name, block.address)
+    def _rows(self, block: Block) -> Rows:
+        """The block's values as far as the sheet is in use."""
+        region = self._region(block)
+        if region is None:
+            return []
+        start = block.left - region.block.left
+        return [row[start : start + block.width] for row in region.rows[block.top - 1 : block.bottom]]
 
-    def _read_on_mac(self, block: Any) -> Rows:
-        """Excel drops error values from a block, or crashes on them, so only parts without any are read."""
-        code, (height, width) = int(self._ask("FirstErrorCode", block)), block.shape
-        if not code:
-            return _combined(block.api.value2.get(), block.api.value.get())
-        if height > 1:
-            upper, lower = block[: height // 2, :], block[height // 2 :, :]
-            return self._read_on_mac(upper) + self._read_on_mac(lower)
-        if width > 1:
-            left, right = block[:, : width // 2], block[:, width // 2 :]
-            return [self._read_on_mac(left)[0] + self._read_on_mac(right)[0]]
-        return from_excel(_COM_ERROR + code)
+    def _region(self, block: Block) -> _Region | None:
+        self._calculate()
+        self.sheet_names()
+        used = self._used[block.sheet]
+        if block.left > used.right or block.top > used.bottom:
+            return None
+        left, right = block.left, min(block.right, used.right)
+        wanted = Block(block.sheet, 1, left, used.bottom, right - left + 1)
+        if (known := next((region for region in self._regions if region.holds(wanted)), None)) is not None:
+            return known
+        if used.bottom * used.right <= _WHOLE_SHEET_CELLS:
+            left, right = 1, used.right
+        else:
+            left, right = left - (left - 1) % _STRIP_COLUMNS, min(right + -right % _STRIP_COLUMNS, used.right)
+        wanted = Block(block.sheet, 1, left, used.bottom, right - left + 1)
+        if wanted.height * wanted.width > MAX_CELLS:
+            raise InputError(
+                f"sheet {block.sheet} is in use down to row {used.bottom:,}, which is too much to read; "
+                "delete its unused rows and save the workbook"
+            )
+        rows = self._link.read(wanted)
+        if (len(rows), *set(map(len, rows))) != (wanted.height, wanted.width):
+            raise InputError(f"Excel did not send every cell of {wanted.address}; try again")
+        self._regions.append(_Region(wanted, rows))
+        return self._regions[-1]
+
+    def _changed(self) -> None:
+        self._uncalculated = True
+        self._used, self._regions = {}, []
 
     def _calculate(self) -> None:
         if self._uncalculated:
             self._app.calculate()
             self._uncalculated = False
 
-    def _block(self, name: str) -> Any:
-        if name not in self._blocks:
-            self._blocks[name] = self._find(name)
-        return self._blocks[name]
-
-    def _find(self, name: str) -> Any:
+    def _find(self, name: str) -> Block:
         if not self.has(name):
             raise InputError(f"{self.title} has no range named {name}; start again with New from Template")
         self._refuse_copied_sheet(name)
         # Not RefersToRange, which can give a sheet's own range of the same name.
-        found = _BLOCK.fullmatch(self._names[name.casefold()].refers_to)
+        found = _BLOCK.fullmatch(self._names[name.casefold()])
         if found is None:
             raise InputError(
                 f"the name {name} no longer points at one block of cells in {self.title}; "
-                "mend it in the Name Manager, or start again with New from Template"
+                "correct it in the Name Manager, or start again with New from Template"
             )
         quoted, bare, address = found.groups()
-        return self._book.sheets[bare or quoted.replace("''", "'")].range(address)
+        return block_at(bare or quoted.replace("''", "'"), address)
 
     def _refuse_copied_sheet(self, name: str) -> None:
         """A copied sheet has its own names. Working on the original while the copy shows would mislead."""
         copies = [key.rpartition("!")[0] for key in self._names if key.endswith(f"!{name.casefold()}")]
         if copies:
-            active = self._book.sheets.active.name
+            active = self._link.active_sheet
             if {active.casefold(), "'" + active.casefold().replace("'", "''") + "'"} & set(copies):
                 raise InputError(
                     f"sheet {active} is a copy, and the buttons work on the original; "
                     "for a second case, save a copy of the whole workbook"
                 )
+
+
+def _to_enter(entry: Entry) -> Value:
+    if isinstance(entry, CellFormula):
+        return entry.text
+    # Without the apostrophe Excel would read text as if it had been typed.
+    return f"'{entry}" if entry and isinstance(entry, str) else to_excel(entry)

@@ -103,6 +103,8 @@ class Layout:
         sheet.field("A3", "Solved", record.SOLVED, False, role=Role.RESULT)
         changes = Formula(f"=SUM(B6:C{6 + len(self._inputs)})")
         sheet.field("A4", "Changes since the last Solve", _CHANGES, changes, role=Role.RESULT)
+        sheet.put("C4", Formula(f"=AND({record.SOLVED},{_CHANGES}=0)"))
+        sheet.name("xlactuary_current", "C4")
         sheet.worksheet.write_row("A5", ["Input", "Changed cells", "Entries outside", "Rows compared"])
         column = 5
         for row, name in enumerate(self._inputs, 6):

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from copy import deepcopy
 from datetime import date, datetime
 from numbers import Real
 from pathlib import Path
@@ -16,7 +17,8 @@ from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary._tables.cells import Anchor, Cells, Rows, Value
-from xlactuary.excel.hosts.book import Block
+from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece
+from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._calculation import Calculation
 from xlactuary.excel.hosts.file._charts import refreshed_charts
 from xlactuary.excel.hosts.file._engine import Unknown
@@ -27,7 +29,9 @@ from xlactuary.excel.hosts.file._package import Package
 from xlactuary.excel.hosts.file._sheet import Stored
 from xlactuary.excel.hosts.file._sheet_writer import rewritten
 from xlactuary.excel.hosts.file._styles import to_date, to_serial
+from xlactuary.excel.hosts.file._visibility import with_hidden
 from xlactuary.excel.hosts.file._workbook import Workbook
+from xlactuary.excel.hosts.file._wrapping import with_room
 
 _LONGEST_TEXT = 32_767
 
@@ -38,6 +42,9 @@ class FileBook:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._workbook = Workbook(Package(Path(path)))
         self._calculation = Calculation(self._workbook)
+        # Changes of look, by sheet, which are made on saving.
+        self._hidden: dict[str, tuple[dict[int, bool], dict[int, bool]]] = {}
+        self._fitted: dict[str, dict[tuple[int, int], int]] = {}
 
     @property
     def title(self) -> str:
@@ -64,8 +71,7 @@ class FileBook:
         return Block(area.sheet, area.top, area.left, area.height, area.width)
 
     def read_block(self, block: Block, name: str) -> Cells:
-        bottom, right = block.top + block.height - 1, block.left + block.width - 1
-        return self._cells(Area(block.sheet, block.top, block.left, bottom, right), name)
+        return self._cells(_area_of(block), name)
 
     def read(self, name: str) -> Cells:
         """Whole columns or rows are read as far as they hold anything."""
@@ -83,7 +89,21 @@ class FileBook:
             raise InputError(f"{address} is not the address of a block of cells, such as B2:F9")
         return self._cells(self._trimmed(area), self.title)
 
+    def entries(self, block: Block) -> Entries:
+        sheet, area, dates = self._workbook.sheet(block.sheet), _area_of(block), self._workbook.styles.dates
+        found: Entries = {}
+        for row, column, value in sheet.constants.within(area):
+            shown: Value = value.code if isinstance(value, CellError) else value
+            if dates and isinstance(value, float) and sheet.style(row, column) in dates:
+                shown = to_date(value, self._workbook.epoch_1904)
+            if shown != "":
+                found[row - block.top, column - block.left] = shown
+        for row, column, formula in sheet.formulas.within(area):
+            found[row - block.top, column - block.left] = CellFormula(formula.text)
+        return found
+
     def write(self, name: str, rows: Sequence[Sequence[Value]]) -> None:
+        """Put `rows` at the top left of a range and empty the rest."""
         area = self._area(name)
         height, width = len(rows), max(map(len, rows), default=0)
         if height > area.height or width > area.width:
@@ -92,12 +112,22 @@ class FileBook:
                 f"of {name} ({address(area)})"
             )
         self.check_writable(name)
+        self.put([Piece(self.place(name), rows, name)])
+
+    def put(self, pieces: Sequence[Piece]) -> None:
+        for piece in pieces:
+            self._put(_area_of(piece.block), piece.rows)
+
+    def _put(self, area: Area, rows: Sequence[Sequence[Entry]]) -> None:
         sheet = self._workbook.sheet(area.sheet)
-        contents: dict[tuple[int, int], Stored | None] = dict.fromkeys(sheet.occupied(area))
+        contents: dict[tuple[int, int], Stored | Formula | None] = dict.fromkeys(sheet.occupied(area))
         styles = {}
         for row, values in enumerate(rows, area.top):
             for column, value in enumerate(values, area.left):
-                contents[row, column] = self._stored(value, (sheet.name, row, column))
+                if isinstance(value, CellFormula):
+                    contents[row, column] = Formula(value.text.removeprefix("="), row, column)
+                else:
+                    contents[row, column] = self._stored(value, (sheet.name, row, column))
                 if isinstance(value, date):
                     styles[row, column] = self._workbook.styles.showing(
                         _moment(value), sheet.style(row, column)
@@ -129,6 +159,23 @@ class FileBook:
     def check_writable(self, name: str) -> None:
         check_unobstructed(self._workbook, self._area(name), name)
 
+    def check_pieces(self, pieces: Sequence[Piece]) -> None:
+        for piece in pieces:
+            check_unobstructed(self._workbook, _area_of(piece.block), piece.name)
+
+    def hide(self, lines: Sequence[Lines]) -> None:
+        for one in lines:
+            block = one.block
+            rows, columns = self._hidden.setdefault(block.sheet, ({}, {}))
+            if one.rows:
+                rows |= dict.fromkeys(range(block.top, block.bottom + 1), one.hidden)
+            else:
+                columns |= dict.fromkeys(range(block.left, block.right + 1), one.hidden)
+
+    def fit_text(self, cells: Sequence[Block], characters: int) -> None:
+        for cell in cells:
+            self._fitted.setdefault(cell.sheet, {})[cell.top, cell.left] = characters
+
     def progress(self, message: str) -> None:
         """A file has no status bar."""
 
@@ -152,8 +199,23 @@ class FileBook:
                 content = rewritten(sheet, workbook.package.read(part), results, workbook.strings)
             if content is not None:
                 parts[part] = content
+        with workbook.package.reading():
+            self._change_looks(parts)
         parts |= refreshed_charts(workbook, self._calculation)
         write_atomically(path, workbook.packed(parts))
+
+    def _change_looks(self, parts: dict[str, bytes]) -> None:
+        workbook, package = self._workbook, self._workbook.package
+        for sheet, (rows, columns) in self._hidden.items():
+            part = workbook.part_of(sheet)
+            parts[part] = with_hidden(parts.get(part) or package.read(part), rows, columns)
+        if self._fitted and (styles := deepcopy(workbook.styles.root)) is not None:
+            for sheet, cells in self._fitted.items():
+                part = workbook.part_of(sheet)
+                parts[part] = with_room(
+                    parts.get(part) or package.read(part), workbook.sheet(sheet), cells, styles
+                )
+            parts[package.linked(workbook.part, "styles")[0]] = _xml.serialize(styles)
 
     def _first_visible(self) -> str:
         tabs = [tab for tab in self._workbook.tabs.values() if tab.has_cells]
@@ -210,6 +272,10 @@ class FileBook:
         if isinstance(value, Real) and math.isfinite(value):
             return float(value)
         raise InputError(f"{address(cell_area(cell))}: a cell cannot hold {value}")
+
+
+def _area_of(block: Block) -> Area:
+    return Area(block.sheet, block.top, block.left, block.bottom, block.right)
 
 
 def _moment(day: date) -> datetime:
