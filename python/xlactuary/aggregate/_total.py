@@ -18,6 +18,7 @@ from xlactuary.aggregate._fft import Fft
 from xlactuary.aggregate._payment import LARGEST_TOTAL, ContinuousPayment, Payment, TablePayment
 from xlactuary.convolution import Distribution
 from xlactuary.distributions import LARGEST_AMOUNT, SMALLEST_AMOUNT, Count, Size
+from xlactuary.distributions._base import checked_probabilities
 
 METHODS = ("fft", "saddlepoint", "haldane", "normal")
 MAX_SIMULATED_CLAIMS = 200_000_000
@@ -204,7 +205,7 @@ def _check_severity(severity: object) -> None:
 
 def _checked_probabilities(p: ArrayLike) -> Floats:
     reason = "the probability must be between 0 and 1, and no closer to either than 1e-9"
-    return _checked(p, "p", _SMALLEST_PROBABILITY, 1 - _SMALLEST_PROBABILITY, reason)
+    return _checked(checked_probabilities(p), "p", _SMALLEST_PROBABILITY, 1 - _SMALLEST_PROBABILITY, reason)
 
 
 def _checked(values: ArrayLike, argument: str, low: float, high: float, reason: str) -> Floats:

@@ -1,7 +1,7 @@
-"""The named distributions of claim counts and claim sizes.
+"""The named distributions of claim frequency and severity, and their fit to a loss run.
 
-Each has `mean`, `variance`, `cdf`, `sf`, `quantile`, `isf` and `draw`. A parameter out of range raises
-InputError with argument="parameters" and the parameter's position.
+Each has `mean`, `sd`, `variance`, `cdf`, `sf`, `quantile`, `isf`, `tvar` and `draw`. A parameter out of range
+raises InputError with argument="parameters" and the parameter's position.
 
 >>> claim = Pareto(3, 1)
 >>> claim.mean, round(float(claim.isf(0.001)), 9)
@@ -11,15 +11,15 @@ InputError with argument="parameters" and the parameter's position.
 """
 
 from xlactuary.distributions._base import LARGEST_AMOUNT, SMALLEST_AMOUNT
-from xlactuary.distributions._counts import Binomial, Count, NegativeBinomial, Poisson
-from xlactuary.distributions._sizes import (
+from xlactuary.distributions._frequencies import Binomial, Count, NegativeBinomial, Poisson
+from xlactuary.distributions._scipy import from_scipy
+from xlactuary.distributions._severities import Gamma, InverseGaussian, Lognormal, Normal
+from xlactuary.distributions._size import Size
+from xlactuary.distributions._tails import (
     Exponential,
-    Gamma,
-    InverseGaussian,
-    Lognormal,
-    Normal,
+    GeneralizedPareto,
     Pareto,
-    Size,
+    SingleParameterPareto,
     Weibull,
 )
 
@@ -34,6 +34,8 @@ FAMILIES: dict[str, type[Count] | type[Size]] = {
     "pareto": Pareto,
     "exponential": Exponential,
     "weibull": Weibull,
+    "pareto1": SingleParameterPareto,
+    "gpd": GeneralizedPareto,
 }
 
 __all__ = [
@@ -44,12 +46,15 @@ __all__ = [
     "Count",
     "Exponential",
     "Gamma",
+    "GeneralizedPareto",
     "InverseGaussian",
     "Lognormal",
     "NegativeBinomial",
     "Normal",
     "Pareto",
     "Poisson",
+    "SingleParameterPareto",
     "Size",
     "Weibull",
+    "from_scipy",
 ]

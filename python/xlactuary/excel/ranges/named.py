@@ -1,26 +1,31 @@
-"""The named distribution: a family's name, then its parameters, in a row or a column."""
+"""The named distribution: a family's name, then its parameters, in a row or a column.
 
-import re
-from collections.abc import Callable
+Labels decide which parameter is which. A label that is not one of the family's is refused.
+"""
+
+from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
 from xlactuary._tables.cell_kinds import Kind
-from xlactuary._tables.cells import Cells, keyword, locate
-from xlactuary.distributions import FAMILIES, Count, Size
+from xlactuary._tables.cells import Cells, Rows, locate
+from xlactuary.distributions import Count, Size
+from xlactuary.distributions._forms import FORMS, Form, family_named, parameter_labelled
+from xlactuary.distributions._size import Truncated
+from xlactuary.excel.report import show_reading
 
-_SPELLINGS = {name: name for name in FAMILIES} | {
-    "negativebinomial": "negbin",
-    "negbinomial": "negbin",
-    "negbinom": "negbin",
-    "inversegaussian": "invgauss",
-    "lognorm": "lognormal",
-    "lomax": "pareto",
-}
+# The label of a last parameter that keeps only the claims above it.
+ABOVE = "above"
 # A named distribution with its parameters labelled has no more filled cells than this.
-_MOST_CELLS = 8
-# Labels that mean one thing, whatever the family.
-_PLAIN_LABELS = ("mean", "variance", "sd", "rate")
+_MOST_CELLS = 10
+
+
+@dataclass(frozen=True)
+class _Found:
+    family: str
+    line: Cells  # as a row, from the name on
+    labels: list[str]  # of the cells after the name
 
 
 def is_named(cells: Cells) -> bool:
@@ -28,48 +33,99 @@ def is_named(cells: Cells) -> bool:
     return _find_name(cells) is not None
 
 
+def named_rows(distribution: Count | Size) -> Rows:
+    """The distribution under a row of labels, as `read_named` takes it."""
+    if isinstance(distribution, Truncated):
+        labels, values = named_rows(distribution.ground_up)
+        return [[*labels, ABOVE], [*values, distribution.threshold]]
+    names = distribution.parameter_names()
+    return [["Family", *names], [distribution.name, *(getattr(distribution, name) for name in names)]]
+
+
 def read_named(cells: Cells) -> Count | Size:
-    """The distribution. Labels may stand above a row of it, or to the left of a column of it."""
+    """The distribution. Labels may stand above or under a row of it, or on either side of a column of it."""
     cells.refuse_errors()
     found = _find_name(cells)
     if found is None:
         raise _not_named(cells)
-    name, line, labels = found
-    family: Callable[..., Count | Size] = FAMILIES[name]
-    wanted = FAMILIES[name].parameter_names()
-    parameters = line.take(columns=slice(1, 1 + len(wanted)))
-    if line.filled.sum() != 1 + len(wanted) or parameters.filled.sum() != len(wanted):
-        raise line.error(f'must be "{name}" and then its {" and ".join(wanted)}, each in its own cell')
-    for place, (label, expected) in enumerate(zip(map(keyword, labels), wanted, strict=False)):
-        if label != expected and label in (*wanted, *_PLAIN_LABELS):
-            order = " and then its ".join(wanted)
-            raise parameters.error(f'is labelled "{label}", but "{name}" takes its {order}', place)
-    with locate(parameters=parameters):
-        return family(*parameters.vector().tolist())
+    count = int(found.line.filled.sum()) - 1
+    parameters = found.line.take(columns=slice(1, 1 + count))
+    written = [*found.labels, *[""] * count][:count]
+    if count > 1 and parameter_labelled(written[-1]) == ABOVE:
+        distribution = _build(found, parameters.take(columns=slice(-1)), written[:-1])
+        threshold = parameters.column(count - 1)
+        if isinstance(distribution, Count):
+            raise threshold.error(f'is labelled "{ABOVE}", which only a severity can be')
+        with locate(threshold=threshold):
+            distribution = distribution.above(threshold.number())
+    else:
+        distribution = _build(found, parameters, written)
+    show_reading(cells, distribution.describe())
+    return distribution
 
 
-def _find_name(cells: Cells) -> tuple[str, Cells, list[str]] | None:
-    """The family, as a row the cells from its name on, and any labels of the cells after the name."""
-    texts = np.argwhere(cells.kinds == Kind.TEXT)
-    for row, column in texts[:_MOST_CELLS].tolist():
-        name = _SPELLINGS.get(re.sub(r"[ .-]", "", keyword(cells.raw[row, column])))
-        if name is None:
-            continue
-        numbers = np.count_nonzero(cells.kinds == Kind.NUMBER)
-        readings = (_line(cells, row, column), _line(cells.transposed(), column, row))
-        # Numbers in other rows as well make the name a mere heading or label.
-        for line, labels in sorted(readings, key=lambda reading: -reading[0].filled.sum()):
-            if np.count_nonzero(line.kinds == Kind.NUMBER) == numbers < _MOST_CELLS:
-                return name, line, labels
+def _build(found: _Found, parameters: Cells, written: list[str]) -> Count | Size:
+    forms, labels = FORMS[found.family], [parameter_labelled(text) for text in written]
+    known = {label for form in forms for options in form.labels for label in options}
+    if not parameters.filled.all() or all(len(form.labels) != len(labels) for form in forms):
+        wanted = " and ".join(forms[0].names)
+        raise found.line.error(f'must be "{found.family}" and then its {wanted}, each in its own cell')
+    for form in forms if all(labels) else forms[:1] if any(labels) else _usual(forms):
+        if (order := _order(form, labels)) is not None:
+            ordered = parameters.take(columns=order)
+            with locate(parameters=ordered):
+                return form(*ordered.vector().tolist())
+    unknown = [place for place, label in enumerate(labels) if label and label not in known]
+    shown = " and ".join(
+        f'"{written[place][:40]}"' for place in unknown or range(len(labels)) if labels[place]
+    )
+    ways = ", or its ".join(" and ".join(form.names) for form in forms)
+    raise parameters.error(
+        f'is labelled {shown}, but "{found.family}" takes its {ways}', unknown[0] if unknown else None
+    )
+
+
+def _usual(forms: tuple[Form, ...]) -> list[Form]:
+    """The first form, and any that only leaves off its last parameters."""
+    return [form for form in forms if form.labels == forms[0].labels[: len(form.labels)]]
+
+
+def _order(form: Form, labels: list[str]) -> list[int] | None:
+    """Where each of the form's parameters stands. One without a label must be in its usual place."""
+    if len(form.labels) != len(labels):
+        return None
+    for order in permutations(range(len(labels))):
+        pairs = enumerate(zip(order, form.labels, strict=True))
+        if all(labels[at] in options if labels[at] else at == usual for usual, (at, options) in pairs):
+            return list(order)
     return None
 
 
-def _line(cells: Cells, row: int, column: int) -> tuple[Cells, list[str]]:
-    above = cells.take([row - 1], slice(column + 1, column + _MOST_CELLS)).labels() if row else []
-    return cells.take([row], slice(column, None)), above
+def _find_name(cells: Cells) -> _Found | None:
+    texts = np.argwhere(cells.kinds == Kind.TEXT)
+    for row, column in texts[:_MOST_CELLS].tolist():
+        family = family_named(cells.raw[row, column])
+        if family is None:
+            continue
+        numbers = np.count_nonzero(cells.kinds == Kind.NUMBER)
+        readings = (_line(family, cells, row, column), _line(family, cells.transposed(), column, row))
+        # Numbers in other rows as well make the name a mere heading or label.
+        for found in sorted(readings, key=lambda reading: -reading.line.filled.sum()):
+            if np.count_nonzero(found.line.kinds == Kind.NUMBER) == numbers < _MOST_CELLS:
+                return found
+    return None
+
+
+def _line(family: str, cells: Cells, row: int, column: int) -> _Found:
+    """The labels are the nearest text above the parameters, or else under them."""
+    beside = cells.take(columns=slice(column + 1, column + _MOST_CELLS))
+    rows = np.flatnonzero((beside.kinds == Kind.TEXT).any(axis=1))
+    nearest = [*rows[rows < row][-1:], *rows[rows > row][:1]][:1]
+    labels = beside.take(nearest).labels() if nearest else []
+    return _Found(family, cells.take([row], slice(column, None)), labels)
 
 
 def _not_named(cells: Cells) -> Exception:
     first = next((label for label in cells.take(slice(_MOST_CELLS)).labels() if label), "")
     fault = f'"{first[:40]}" is not the name of a distribution' if first else "is empty"
-    return cells.error(f"{fault}; give one of {', '.join(FAMILIES)}, and then each parameter in its own cell")
+    return cells.error(f"{fault}; give one of {', '.join(FORMS)}, and then each parameter in its own cell")

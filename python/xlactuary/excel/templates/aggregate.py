@@ -30,7 +30,7 @@ def _lay_out(layout: Layout) -> None:
         [24, 15, 15, 15, 3, 22, 16],
     )
     counts = [name for name, family in FAMILIES.items() if issubclass(family, Count)]
-    sizes = [name for name in FAMILIES if name not in counts]
+    sizes = [name for name in FAMILIES if name not in (*counts, "gpd")]
     _add_distribution(sheet, 5, "Claim count", "frequency", counts, ["poisson", 10])
     _add_distribution(sheet, 8, "Claim size", "severity", [*sizes, TABLE], ["normal", 100, 10])
     sheet.field("A11", "Deductible on each claim", "deductible", None, _AMOUNT)

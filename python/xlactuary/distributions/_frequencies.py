@@ -1,5 +1,6 @@
-"""Distributions of a number of claims."""
+"""Distributions of a number of claims: the Poisson, negative binomial and binomial, or (a, b, 0) class."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -31,7 +32,22 @@ class Count(Named):
         @property
         def contagion(self) -> float: ...
 
-    def draw(self, size: Shape, rng: np.random.Generator) -> Floats:
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.mean * max(1 + self.contagion * self.mean, 0))
+
+    @property
+    def _largest(self) -> float:
+        return 0.0 if self.mean == 0 else self._risks if self.contagion < 0 else math.inf
+
+    def _tvar(self, p: Floats) -> ArrayLike:
+        # E[N; N > k] is the mean times P(M >= k), where M counts the further claims seen from one claim.
+        k, growth = np.asarray(self._quantile(p)), 1 + self.contagion
+        others = _Others(self.mean * growth, self.contagion / growth) if growth else _Others(0.0, 0.0)
+        excess = self.mean * np.asarray(others._sf(k - 1)) - k * np.asarray(self._sf(k))
+        return np.asarray(k + np.maximum(excess, 0) / (1 - p))
+
+    def _draw(self, size: Shape, rng: np.random.Generator) -> Floats:
         if self.contagion < 0:
             return rng.binomial(self._risks, min(self.mean / self._risks, 1), size).astype(float)
         mixing = rng.gamma(1 / self.contagion, self.contagion, size) if self.contagion else 1.0
@@ -59,11 +75,20 @@ class Count(Named):
 
 
 @dataclass(frozen=True)
+class _Others(Count):
+    name = "count"
+    mean: float
+    contagion: float
+
+
+@dataclass(frozen=True)
 class Poisson(Count):
+    """A count whose variance is its `mean`."""
+
     name = "poisson"
     mean: float
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         self._require("mean", 0, LARGEST_COUNT)
 
     @property
@@ -83,7 +108,7 @@ class NegativeBinomial(Count):
     mean: float
     variance: float
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         self._require("mean", high=LARGEST_COUNT)
         if not self.variance >= self.mean * (1 - _SAME_VARIANCE):
             raise self._error("variance", f"must be at least its mean of {self.mean:.15g}")
@@ -103,7 +128,7 @@ class Binomial(Count):
     n: float
     p: float
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         self._require("n", 1, LARGEST_COUNT)
         if self.n != int(self.n):
             raise self._error("n", f"must be a whole number, not {self.n:.15g}")

@@ -1,0 +1,250 @@
+"""The one reader of claims: a loss run, a sample, or amounts beside their probabilities, counts or rates."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlactuary._tables import tables, totals
+from xlactuary._tables.cell_kinds import Kind
+from xlactuary._tables.cells import Cells, keyword
+from xlactuary.distributions._columns import (
+    LABELS,
+    MODEST_COUNT,
+    WEIGHTS,
+    LossColumn,
+    Meaning,
+    are_labels,
+    are_probabilities,
+    are_serial,
+    classify,
+    could_be_weights,
+    meaning_of_heading,
+    names_claims,
+)
+
+_REMEDY = "give one column of amounts, or two columns headed Amount, and Count or Probability"
+
+
+@dataclass(frozen=True)
+class ClaimTable:
+    """`body` is one column of amounts, or two with their weights. `others` are the columns left out."""
+
+    body: Cells
+    weights: Meaning | None = None
+    heading: str = ""
+    others: tuple[LossColumn, ...] = ()
+
+    @property
+    def source(self) -> str:
+        """Which column was read and which were ignored, to end a reading line."""
+        ignored = ", ".join(column.heading or column.meaning.value for column in self.others)
+        return (f', from "{self.heading}"' if self.heading else "") + (
+            f"; ignored: {ignored}" if ignored else ""
+        )
+
+
+def read_claim_table(cells: Cells, column: str | None = None) -> ClaimTable:
+    """The amounts, with any weights. `column` is the heading of the amounts, where the user chose it."""
+    if column is None and tables.is_line(cells) and cells.filled.sum() != 2:
+        return _sample(cells)
+    found = tables.table(cells)
+    body = found.body
+    columns = _classified(found)
+    if column is not None:
+        return _chosen(cells, found, columns, column)
+    if found.header is None and body.shape[0] <= 2 < body.shape[1] and not _has_dates(body):
+        return read_claim_table(body.transposed()) if body.shape[0] == 1 else _from_two_rows(body)
+    if body.shape == (1, 2) and found.header is None and not cells.shape[0] > cells.shape[1] == 2:
+        return _from_two_cells(body)
+    amount, weight = _decide(cells, body, columns)
+    return _table(body, columns, amount, weight)
+
+
+def _classified(found: tables.Table) -> list[LossColumn]:
+    headings = found.header or [""] * found.body.shape[1]
+    return [classify(found.body.column(place), heading) for place, heading in enumerate(headings)]
+
+
+def _has_dates(body: Cells) -> bool:
+    return bool((body.kinds == Kind.DATE).any())
+
+
+def _table(body: Cells, columns: list[LossColumn], amount: int, weight: int | None) -> ClaimTable:
+    others = tuple(column for place, column in enumerate(columns) if place not in (amount, weight))
+    if weight is None:
+        if (amounts := columns[amount].cells).filled.any():
+            totals.refuse_bare_total(amounts)
+        return ClaimTable(amounts, None, columns[amount].heading, others)
+    meaning, values = columns[weight].meaning, columns[weight].values
+    if meaning is not Meaning.RATE and values.size and values.max() <= 1 and np.any(values % 1):
+        meaning = Meaning.PROBABILITY
+    meaning = meaning if meaning in WEIGHTS else Meaning.COUNT
+    return ClaimTable(body.take(columns=[amount, weight]), meaning, columns[amount].heading, others)
+
+
+def _sample(cells: Cells) -> ClaimTable:
+    body = tables.sample(cells)
+    first = int(np.argmax(cells.kinds.ravel() == Kind.NUMBER))
+    above = cells.raw.ravel()[:first][cells.kinds.ravel()[:first] == Kind.TEXT]
+    heading = str(above[-1]).strip() if above.size else ""
+    found = classify(body, heading)
+    if found.meaning in LABELS[:2] and (are_labels(found.values) or are_serial(found.values)):
+        raise body.error(f'holds {found.meaning.value} under "{heading[:40]}"; give the column of amounts')
+    return ClaimTable(body, None, heading[:40])
+
+
+def _chosen(cells: Cells, found: tables.Table, columns: list[LossColumn], heading: str) -> ClaimTable:
+    place = found.find(heading)
+    if place is None:
+        there = f"its headings are {_listed(columns)}" if found.header else "it has no row of headings"
+        raise cells.error(f'has no column headed "{heading[:40]}"; {there}')
+    if sum(keyword(column.heading) == keyword(columns[place].heading) for column in columns) > 1:
+        raise cells.error(f'has two columns headed "{heading[:40]}"; rename one')
+    if columns[place].meaning in LABELS and columns[place].cells.filled.any():
+        raise columns[place].cells.error(
+            f'"{heading[:40]}" holds {columns[place].meaning.value}, not amounts'
+        )
+    weight = _best_weight([column for column in columns if column is not columns[place]], columns)
+    _refuse_totals(found.body, columns, place, weight)
+    return _table(found.body, columns, place, weight)
+
+
+def _best_weight(among: list[LossColumn], columns: list[LossColumn]) -> int | None:
+    """Counts say more than probabilities, and the word "count" more than "frequency"."""
+    weights = [column for column in among if column.meaning in WEIGHTS]
+    ranked = sorted(weights, key=lambda one: (bool(np.any(one.values % 1)), one.meaning is not Meaning.COUNT))
+    return next((place for place, column in enumerate(columns) if ranked and column is ranked[0]), None)
+
+
+def _decide(cells: Cells, body: Cells, columns: list[LossColumn]) -> tuple[int, int | None]:
+    """The places of the amounts and of their weights."""
+
+    def places(*meanings: Meaning) -> list[int]:
+        return [place for place, column in enumerate(columns) if column.meaning in meanings]
+
+    numeric = [place for place, column in enumerate(columns) if column.meaning not in LABELS]
+    if len(numeric) == 2 and columns[numeric[1]].meaning in WEIGHTS:
+        # In "Number of claims, Probability" the first column holds the amounts.
+        if columns[numeric[0]].meaning in (Meaning.PROBABILITY, Meaning.RATE, Meaning.CUMULATIVE):
+            raise cells.error(f"has no column of amounts; {_REMEDY}")
+        _refuse_totals(body, columns, *numeric)
+        return numeric[0], numeric[1]
+    amounts, weight = places(Meaning.AMOUNT), _best_weight(columns, columns)
+    if weight is not None:
+        amounts = amounts or [place for place in numeric if columns[place].meaning is Meaning.UNKNOWN]
+        if len(amounts) != 1:
+            raise _no_one_amount(cells, [columns[place] for place in amounts])
+        _refuse_totals(body, columns, amounts[0], weight)
+        return amounts[0], weight
+    if places(Meaning.CUMULATIVE):
+        raise body.error("needs each amount's own probability or count, and not a cumulative one")
+    if len(numeric) == 2 and _is_table(body, *(columns[place] for place in numeric)):
+        return numeric[0], numeric[1]
+    for place in places(Meaning.UNKNOWN):
+        if len(numeric) > 1 and _labels_rows(columns[place], [columns[at] for at in numeric if at != place]):
+            columns[place] = replace(columns[place], meaning=Meaning.NUMBERING)
+            numeric.remove(place)
+    if len(numeric) != 1:
+        raise _no_one_amount(cells, [columns[place] for place in numeric])
+    found, rest = columns[numeric[0]], [column for column in columns if column.cells.filled.any()]
+    if found.meaning is Meaning.UNKNOWN and not _is_claim_list(found, rest):
+        raise body.error(f"has text beside numbers that may not be claim amounts; {_REMEDY}")
+    return numeric[0], None
+
+
+def _is_claim_list(amounts: LossColumn, columns: list[LossColumn]) -> bool:
+    """Bands of size beside their counts, or labelled parameters, are not a list of claims."""
+    if re.search(r"\bclaim\b", keyword(amounts.heading)):
+        return True
+    labels = [column for column in columns if column is not amounts]
+    return not labels or any(map(names_claims, labels))
+
+
+def _is_table(body: Cells, first: LossColumn, second: LossColumn) -> bool:
+    """Whether two columns of numbers are amounts and their weights, though no heading says so."""
+    if second.meaning is not Meaning.UNKNOWN:
+        return False
+    pairs = np.column_stack([first.cells.known_numbers(), second.cells.known_numbers()])
+    complete = pairs[np.isfinite(pairs).all(axis=1)]
+    if not are_probabilities(complete[:, 1]) and (
+        are_probabilities(pairs[:, 0]) or (len(pairs) == 2 and are_probabilities(pairs[1]))
+    ):
+        raise body.error(
+            "the probabilities seem not to be in the second column; move them there, or label the table "
+            "Amount, and Probability or Count"
+        )
+    return are_probabilities(complete[:, 1]) or (second.may_be_weights and could_be_weights(*complete.T))
+
+
+def _labels_rows(column: LossColumn, others: list[LossColumn]) -> bool:
+    """Whether numbers under no telling heading are claim numbers or years, beside what is plainly money."""
+    values = column.values
+    if any(other.meaning is Meaning.AMOUNT for other in others):
+        # With no heading at all, as a DataFrame's index has none, distinct whole numbers are enough.
+        index = not column.heading and not np.any(values % 1) and np.unique(values).size == values.size
+        return index or are_serial(values) or are_labels(values)
+    money = [other.values for other in others if not (are_labels(other.values) or are_serial(other.values))]
+    if len(money) != 1 or money[0].max(initial=0) <= MODEST_COUNT:
+        return False
+    # Small whole numbers in a row could be numbers of claims, beside how many policies had each.
+    return are_labels(values) or (are_serial(values) and bool(np.any(money[0] % 1)))
+
+
+def _refuse_totals(body: Cells, columns: list[LossColumn], amount: int, weight: int | None) -> None:
+    """A year's or a band's total beside its number of claims is not the size of each of them."""
+    if weight is None or columns[weight].meaning is not Meaning.COUNT or np.all(columns[weight].values <= 1):
+        return
+    summed = re.search(r"\b(total|sum|aggregate)\b", keyword(columns[amount].heading))
+    dated = [column.cells.labels() for column in columns if column.meaning is Meaning.PERIOD]
+    if summed or any(len(set(labels)) == len(labels) for labels in dated):
+        raise body.error(
+            f'"{columns[amount].heading[:40]}" may hold totals of several claims; {_REMEDY}, where an amount '
+            "is the size of one claim"
+        )
+
+
+def _no_one_amount(cells: Cells, columns: list[LossColumn]) -> Exception:
+    if not columns:
+        return cells.error(f"has no column of amounts; {_REMEDY}")
+    if all(column.heading for column in columns):
+        return cells.error(
+            f"{_listed(columns)} could each be the amounts; give the one column that you mean, or a column "
+            "of their sum. A table needs two columns, headed Amount, and Count or Probability"
+        )
+    if len(columns) > 2:
+        return cells.error(f"has {len(columns)} columns of numbers; {_REMEDY}")
+    values = columns[0].values
+    fault = (
+        "the first column looks like claim numbers or a year; leave it out"
+        if are_labels(values) or are_serial(values) or np.ptp(values) == 0
+        else "the second column looks like money or dates, not counts; give only the column of amounts"
+    )
+    return cells.error(f"{fault}, or head the two columns Amount and Count")
+
+
+def _listed(columns: list[LossColumn]) -> str:
+    names = [f'"{column.heading[:40]}"' for column in columns[:12]]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _from_two_rows(body: Cells) -> ClaimTable:
+    """Two rows could be a table on its side or a sample in a block: only labels tell."""
+    found = tables.table(body.transposed())
+    if not found.header or len(found.header) != 2 or meaning_of_heading(found.header[1]) not in WEIGHTS:
+        raise body.error(
+            'two rows are read as a table only if the second is labelled "probability" or "count"'
+        )
+    return read_claim_table(body.transposed())
+
+
+def _from_two_cells(body: Cells) -> ClaimTable:
+    if body.kinds[0, 0] == Kind.TEXT:
+        return _sample(body)
+    amount, weight = body.vector()
+    if weight != 1 or amount == 0:
+        raise body.error(
+            "two cells side by side could be a sample, or an amount with its count; "
+            "put a sample in a column, or a table under a header"
+        )
+    return ClaimTable(body, Meaning.COUNT)
