@@ -10,7 +10,6 @@ from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
 from xlactuary.distributions._columns import (
     LABELS,
-    MODEST_COUNT,
     WEIGHTS,
     LossColumn,
     Meaning,
@@ -142,7 +141,7 @@ def _decide(cells: Cells, body: Cells, columns: list[LossColumn]) -> tuple[int, 
     if len(numeric) == 2 and _is_table(body, *(columns[place] for place in numeric)):
         return numeric[0], numeric[1]
     for place in places(Meaning.UNKNOWN):
-        if len(numeric) > 1 and _labels_rows(columns[place], [columns[at] for at in numeric if at != place]):
+        if amounts and _labels_rows(columns[place]):
             columns[place] = replace(columns[place], meaning=Meaning.NUMBERING)
             numeric.remove(place)
     if len(numeric) != 1:
@@ -177,18 +176,12 @@ def _is_table(body: Cells, first: LossColumn, second: LossColumn) -> bool:
     return are_probabilities(complete[:, 1]) or (second.may_be_weights and could_be_weights(*complete.T))
 
 
-def _labels_rows(column: LossColumn, others: list[LossColumn]) -> bool:
-    """Whether numbers under no telling heading are claim numbers or years, beside what is plainly money."""
+def _labels_rows(column: LossColumn) -> bool:
+    """Whether numbers under no telling heading, beside a column headed as amounts, only label the rows."""
     values = column.values
-    if any(other.meaning is Meaning.AMOUNT for other in others):
-        # With no heading at all, as a DataFrame's index has none, distinct whole numbers are enough.
-        index = not column.heading and not np.any(values % 1) and np.unique(values).size == values.size
-        return index or are_serial(values) or are_labels(values)
-    money = [other.values for other in others if not (are_labels(other.values) or are_serial(other.values))]
-    if len(money) != 1 or money[0].max(initial=0) <= MODEST_COUNT:
-        return False
-    # Small whole numbers in a row could be numbers of claims, beside how many policies had each.
-    return are_labels(values) or (are_serial(values) and bool(np.any(money[0] % 1)))
+    # With no heading at all, as a DataFrame's index has none, distinct whole numbers are enough.
+    index = not column.heading and not np.any(values % 1) and np.unique(values).size == values.size
+    return index or are_serial(values) or are_labels(values)
 
 
 def _refuse_totals(body: Cells, columns: list[LossColumn], amount: int, weight: int | None) -> None:

@@ -104,8 +104,6 @@ def test_an_ordinary_table_holds_only_numbers():
         ([[100, 200]], "could be a sample"),
         ([[1, 2, 3], [4, 5, 6]], "two rows"),
         ([[1, 2, 3]] * 3, "two columns"),
-        ([["Claim", "Amount"], [1, 500], [2, 700]], "two columns"),
-        ([["Claim number", "Total cost"], [1, 500], [2, 700]], "two columns"),
         ([["Paid", "Incurred", "Count"], [1, 2, 5], [2, 7, 5], [3, 9, 1]], "two columns"),
         ([["Amount", "Count"], [10, None], [20, None]], "B2.*blank"),
         ([["zero denominator", 1], [3, 0.5]], "less than 1"),

@@ -2,8 +2,16 @@ import pytest
 
 from xlactuary import InputError
 from xlactuary._tables.cells import Anchor, Cells
-from xlactuary.distributions import Gamma, NegativeBinomial, Poisson
-from xlactuary.excel.ranges.named import is_named, read_named
+from xlactuary.distributions import (
+    Exponential,
+    Gamma,
+    GeneralizedPareto,
+    Lognormal,
+    NegativeBinomial,
+    Poisson,
+    SingleParameterPareto,
+)
+from xlactuary.excel.ranges.named import is_named, named_rows, read_named
 
 
 @pytest.mark.parametrize(
@@ -17,6 +25,24 @@ from xlactuary.excel.ranges.named import is_named, read_named
         ([["Negative Binomial", 10, 20]], NegativeBinomial(10, 20)),
         ([["poisson", 10, None]], Poisson(10)),
         ([["poisson", 10], [None, None]], Poisson(10)),
+        ([["Family", "Parameter 1", "Parameter 2"], ["gamma", 2, 500]], Gamma(2, 500)),
+        ([["Family", "Scale", "Shape"], ["gamma", 500, 2]], Gamma(2, 500)),
+        ([["gamma", 500, 2], [None, "theta", "alpha"]], Gamma(2, 500)),
+        ([["gamma", None], [0.25, "rate"], [2, "shape"]], Gamma(2, 4)),
+        ([["Family", "Mean", "Std. dev."], ["gamma", 1000, 500]], Gamma(4, 250)),
+        ([["Family", "negbin"], ["Mean", 10], ["SD", 20]], NegativeBinomial(10, 400)),
+        ([["name", "r", "beta"], ["negbin", 3, 4]], NegativeBinomial(12, 60)),
+        ([["name", "\u03b2", "R"], ["negbin", 4, 3]], NegativeBinomial(12, 60)),
+        ([["name", "lambda"], ["exponential", 0.25]], Exponential(4)),
+        ([["name", "exponential"], ["Rate:", 0.25]], Exponential(4)),
+        ([["name", "alpha", "threshold"], ["pareto", 2, 1000]], SingleParameterPareto(2, 1000)),
+        ([["name", "x_m", "shape"], ["Pareto", 1000, 2]], SingleParameterPareto(2, 1000)),
+        ([["Single-parameter Pareto", 2, 1000]], SingleParameterPareto(2, 1000)),
+        ([["gpd", 0.5, 100, None]], GeneralizedPareto(0.5, 100)),
+        ([["Generalized Pareto", 0.5, 100, 30]], GeneralizedPareto(0.5, 100, 30)),
+        ([["name", "mean", "CV"], ["lognormal", 1000, 2]], Lognormal.from_mean_cv(1000, 2)),
+        ([["lognormal_cv", 1000, 2]], Lognormal.from_mean_cv(1000, 2)),
+        (named_rows(Gamma(2, 500).above(100)), Gamma(2, 500).above(100)),
     ],
 )
 def test_layouts(value, expected):
@@ -27,9 +53,18 @@ def test_layouts(value, expected):
 @pytest.mark.parametrize(
     ("value", "words"),
     [
-        ([["Family", "Scale", "Shape"], ["gamma", 500, 2]], r'Model!C6.*labelled "scale"'),
-        ([["Family", "negbin"], ["Mean", 10], ["SD", 20]], r'Model!C7.*labelled "sd".*variance'),
-        ([[None, "mean", "sd"], ["lognormal", 50, 5]], "its mu and then its sigma"),
+        ([["Family", "alpha", "beta"], ["gamma", 500, 2]], r'Model!D6.*labelled "beta".*shape and rate'),
+        ([["name", "r", "p"], ["negbin", 3, 0.4]], r'Model!D6.*labelled "p".*r and beta'),
+        ([["name", "size", "prob"], ["negbin", 3, 4]], '"size" and "prob"'),
+        ([["name", "r", None], ["negbin", 3, 4]], 'labelled "r"'),
+        ([["name", "mean", "beta"], ["negbin", 3, 4]], '"mean" and "beta"'),
+        ([["name", "mean", "lambda"], ["invgauss", 3, 4]], 'labelled "lambda"'),
+        ([["Family", "exponential"], ["Median", 4]], r'Model!C6.*labelled "Median"'),
+        ([["lognormal", 9, 4], [None, "median", "sigma"]], 'labelled "median"'),
+        ([["name", "rate"], ["exponential", 0]], r"Model!C6.*must be positive"),
+        ([["name", "mean", "above"], ["poisson", 3, 1]], "only a severity"),
+        ([["name", "mean", "above"], ["exponential", 3, -1]], r"Model!D6.*threshold"),
+        ([[None, "mean", "sd"], ["lognormal", 50, 5]], "its mu and sigma, or its mean and cv"),
         ([["gamma", 2]], "shape and scale"),
         ([["gamma", None, 2]], "shape and scale"),
         ([["poisson", 10, 20]], "its mean, each"),
