@@ -1,10 +1,12 @@
 """What each cell of a block holds: nothing, a number, text, an error value, and so on."""
 
+import marshal
 import math
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import cached_property
 from itertools import chain
 from numbers import Real
 from typing import Any
@@ -13,9 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlactuary._base.arrays import Floats
+from xlactuary._tables.frames import frame_cells, is_frame
 from xlactuary._tables.number_text import DecimalMark, decimal_mark, readings, tidy_text
 
-Grid = NDArray[np.object_]
+Objects = NDArray[np.object_]
+Stored = NDArray[Any]  # objects, or numbers or datetime64 where the block holds nothing else
+
+# Fewer rows than this convert faster cell by cell. bench_cells times the long path.
+_LONG_LIST = 200
 
 # COM hands an error value over as one of these integers.
 ERROR_CODES = {
@@ -36,6 +43,7 @@ ERROR_CODES = {
     -2146826237: "#BUSY!",
 }
 _ERROR_TEXTS = frozenset(ERROR_CODES.values()) | {"#PYTHON!", "#EXTERNAL!", "#TIMEOUT!"}
+_MISSING = frozenset({"na", "n/a", "n.a.", "nan", "nat", "<na>", "null", "xxx"})
 
 
 class Kind:
@@ -54,19 +62,27 @@ class Kind:
 class Contents:
     """A block's cells as given, their kinds, and their numbers (NaN where there is none)."""
 
-    raw: Grid
+    stored: Stored
     kinds: NDArray[np.uint8]
     numbers: Floats
 
+    @cached_property
+    def raw(self) -> Objects:
+        # Nanoseconds would turn into integers.
+        stored = self.stored.astype("datetime64[us]") if self.stored.dtype.kind == "M" else self.stored
+        return stored.astype(object, copy=False)
 
-def as_grid(value: Any) -> Grid:
+
+def as_grid(value: Any) -> Stored:
     """Any cell value, row, or list of rows as a rectangle. Short rows end in blanks."""
-    if hasattr(value, "to_numpy"):
-        value = _frame_rows(value)
+    if is_frame(value):
+        return frame_cells(value)
     if isinstance(value, np.ndarray) and value.ndim <= 2:
-        return np.atleast_2d(value).astype(object)
+        return np.array(value, ndmin=2)
     if not isinstance(value, _SEQUENCES):
         value = [value]
+    if (floats := _floats_at_once(value)) is not None:
+        return floats
     types = set(map(type, value))
     if not any(issubclass(kind, _SEQUENCES) for kind in types):
         value = [value]
@@ -83,16 +99,41 @@ def as_grid(value: Any) -> Grid:
 _SEQUENCES = (list, tuple, range, np.ndarray)
 
 
-def _frame_rows(frame: Any) -> list[list[object]]:
-    """A DataFrame under its column names, or a Series as a column. Missing values are blank."""
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy()
-    if cells.ndim == 1:
-        return [[cell] for cell in cells]
-    unnamed = list(frame.columns) == list(range(cells.shape[1]))
-    return [*([] if unnamed else [list(frame.columns)]), *cells.tolist()]
+def _floats_at_once(rows: Any) -> Floats | None:
+    """Rows that hold nothing but floats, as Excel sends a long list, without a Python step for each cell.
+
+    marshal writes them as records of equal length, each with a tag for its type. Anything else gives None.
+    """
+    if len(rows) < _LONG_LIST or type(rows[0]) not in (tuple, list):
+        return None
+    if {*map(type, rows[0]), *map(type, rows[-1])} != {float} or type(rows[-1]) is not type(rows[0]):
+        return None
+    try:
+        data = marshal.dumps(rows, 2)
+    except ValueError:
+        return None
+    width = len(rows[0])
+    record = np.dtype(
+        [("tag", "u1"), ("width", "<i4"), ("cells", [("tag", "u1"), ("value", "<f8")], (width,))]
+    )
+    if len(data) != 5 + len(rows) * record.itemsize:
+        return None
+    records = np.frombuffer(data, record, offset=5)
+    regular = np.all(records["tag"] == ord("(" if type(rows[0]) is tuple else "["))
+    if regular and np.all(records["width"] == width) and np.all(records["cells"]["tag"] == ord("g")):
+        return records["cells"]["value"].astype(float)
+    return None
 
 
-def classify(grid: Grid, default_mark: DecimalMark | None) -> Contents:
+def classify(grid: Stored, default_mark: DecimalMark | None) -> Contents:
+    if grid.dtype.kind == "M":
+        kinds = np.where(np.isnat(grid), Kind.BLANK, Kind.DATE).astype(np.uint8)
+        return Contents(grid, kinds, np.broadcast_to(np.nan, grid.shape))
+    if grid.dtype.kind in "fiu":
+        plain = grid.astype(float, copy=False)
+        if plain.size and max(ERROR_CODES) < plain.min() and plain.max() < math.inf:
+            return Contents(grid, np.full(grid.shape, Kind.NUMBER, dtype=np.uint8), plain)
+    grid = grid.astype(object, copy=False)
     flat = grid.ravel()
     # Long lists are nearly always plain numbers, and need no look at each cell.
     if set(map(type, flat.tolist())) <= {float, int}:
@@ -144,6 +185,11 @@ def _classify_texts(texts: set[str], default_mark: DecimalMark | None) -> dict[s
         return (Kind.BLANK if not bare else Kind.ERROR if bare in _ERROR_TEXTS else Kind.TEXT), math.nan
 
     return {text: meaning(text) for text in texts}
+
+
+def says_missing(cell: object) -> bool:
+    """Whether the cell is a mark that programs and people put for "no figure", such as NaN or n/a."""
+    return tidy_text(str(cell)).casefold() in _MISSING
 
 
 def describe(cell: object, kind: int) -> str:

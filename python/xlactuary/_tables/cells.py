@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
-from xlactuary._tables.cell_kinds import Contents, Grid, Kind, as_grid, classify, describe
+from xlactuary._tables.cell_kinds import Contents, Kind, Objects, Stored, as_grid, classify, describe
+from xlactuary._tables.frames import frame_margins, is_frame
 from xlactuary._tables.number_text import DecimalMark, tidy_text
 
 Value = float | int | str | bool | datetime | None
@@ -93,13 +94,14 @@ class Cells:
     def _part(self, pick: Any) -> "Cells":
         contents, (rows, columns) = self._load()
         part = Cells((), self.name, self.anchor)
-        part._contents = Contents(pick(contents.raw), pick(contents.kinds), pick(contents.numbers))
+        part._contents = Contents(pick(contents.stored), pick(contents.kinds), pick(contents.numbers))
         part._places = (pick(rows), pick(columns))
         part._source_shape = self._source_shape
         return part
 
     def take(self, rows: Selection = _EVERY, columns: Selection = _EVERY) -> "Cells":
-        return self._part(lambda array: array[rows, :][:, columns])
+        down, across = _as_slice(rows, self.shape[0]), _as_slice(columns, self.shape[1])
+        return self._part(lambda array: array[:, across][down, :])
 
     def column(self, index: int) -> "Cells":
         return self.take(columns=[index])
@@ -112,9 +114,19 @@ class Cells:
         return self._part(lambda array: array.reshape(-1, 1))
 
     @property
-    def raw(self) -> Grid:
+    def raw(self) -> Objects:
         """The values exactly as they came."""
         return self._load()[0].raw
+
+    @property
+    def stored(self) -> Stored:
+        """As `raw`, but a block of only numbers or only dates may be a typed array, which is faster."""
+        return self._load()[0].stored
+
+    @property
+    def margins(self) -> tuple[int, int]:
+        """How many rows and columns are known to be labels: a DataFrame's column names and its index."""
+        return frame_margins(self._value) if is_frame(self._value) else (0, 0)
 
     @property
     def kinds(self) -> NDArray[np.uint8]:
@@ -133,6 +145,10 @@ class Cells:
     def source_rows(self) -> Ints:
         """The row of the original block that each cell came from."""
         return self._load()[1][0]
+
+    @property
+    def source_columns(self) -> Ints:
+        return self._load()[1][1]
 
     @property
     def is_blank(self) -> bool:
@@ -163,7 +179,9 @@ class Cells:
         """Raise for the first of the marked cells, saying what it holds instead of a number."""
         if faulty.any():
             row, column = map(int, np.argwhere(faulty)[0])
-            raise self._kind_error(describe(self.raw[row, column], self.kinds[row, column]), (row, column))
+            raise self._kind_error(
+                describe(self.take([row], [column]).raw[0, 0], self.kinds[row, column]), (row, column)
+            )
 
     def refuse_errors(self) -> None:
         self.refuse(self.kinds == Kind.ERROR)
@@ -194,6 +212,10 @@ class Cells:
     def labels(self) -> list[str]:
         """Every cell as text, row by row: 007 stays 007, the number 1990 is 1990, and a blank is empty."""
         self.refuse_errors()
+        return self.texts()
+
+    def texts(self) -> list[str]:
+        """As `labels`, for a caller that deals with error values itself."""
         return [_label(cell) for cell in self.raw.flat]
 
     def _plain_number(self) -> float | None:
@@ -253,6 +275,28 @@ class Cells:
         if word not in ("true", "yes", "1", "false", "no", "0"):
             raise self._kind_error("must be TRUE or FALSE")
         return word in ("true", "yes", "1")
+
+
+def as_cells(value: object, name: str) -> Cells:
+    """An argument from Python as cells. Cells stay as they are, so that errors keep their addresses."""
+    return value if isinstance(value, Cells) else Cells(value, name)
+
+
+def _as_slice(chosen: Selection, size: int) -> Selection:
+    """Neighbouring rows or columns as a slice, which NumPy takes without a copy."""
+    if isinstance(chosen, slice):
+        return chosen
+    places = np.asarray(chosen)
+    if places.dtype == bool:
+        if places.shape != (size,):
+            return chosen
+        first = int(places.argmax()) if size else 0
+        end = first + np.count_nonzero(places)
+        return slice(first, end) if places[first:end].all() else chosen
+    if places.ndim != 1 or not places.size or not 0 <= places[0] == places[-1] - len(places) + 1:
+        return chosen
+    neighbours = places[-1] < size and (len(places) < 3 or np.all(places[1:] > places[:-1]))
+    return slice(int(places[0]), int(places[-1]) + 1) if neighbours else chosen
 
 
 def keyword(text: str) -> str:

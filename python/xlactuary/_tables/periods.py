@@ -1,53 +1,73 @@
-"""Labels that name calendar periods: 2019, AY 2019, 2019Q3, Jul-19, 201907, dates and date serials."""
+"""Labels that name calendar periods: 2019, AY19, 2019/20, 2019Q3, Jul-19, 201907, dates and timestamps."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
-from xlactuary._base.arrays import Ints
+from xlactuary._base.arrays import Floats, Ints
+from xlactuary._tables import dates
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.dates import GAP, MONTH, SHORT_YEAR, YEAR
+from xlactuary._tables.number_text import tidy_text
 
-_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?P<part>{'|'.join(_MONTH_NAMES)})[a-z]*"
-_YEAR = r"(?P<year>(?:19|20|21)\d\d)"
-_SHORT_YEAR = r"'?(?P<year>(?:19|20|21)?\d\d)"
-_GAP = r"[-/._ ]*"
+# Books often close a few days before the month does.
+_FIRST_CLOSING_DAY = 28
+_LONGEST_LABEL = 60
+
+_YEAR_WORDS = r"(?:[acfpru]y|uwy?|f?ye|(?:accident|policy|underwriting|report|calendar|fiscal) ?y(?:ea)?r)"
 _FORMS = [
     (months, re.compile(pattern))
     for months, pattern in (
-        (3, rf"(?:[a-z]{{2,}} ?)?{_SHORT_YEAR}{_GAP}q(?:tr)? ?(?P<part>[1-4])"),
-        (3, rf"[ap]?q(?:tr)? ?(?P<part>[1-4]){_GAP}{_SHORT_YEAR}"),
-        (3, rf"(?P<part>[1-4])q{_GAP}{_SHORT_YEAR}"),
-        (3, rf"{_YEAR}[-./]?(?P<part>[1-4])"),
-        (6, rf"{_SHORT_YEAR}{_GAP}[hs](?P<part>[12])"),
-        (6, rf"[hs](?P<part>[12]){_GAP}{_SHORT_YEAR}"),
-        (1, rf"{_YEAR}{_GAP}m?(?P<part>0[1-9]|1[0-2])"),
-        (1, rf"{_YEAR}[-/m](?P<part>[1-9]|1[0-2])"),
-        (1, rf"(?P<part>0?[1-9]|1[0-2])[-/.]{_YEAR}"),
-        (1, rf"{_MONTH}{_GAP}{_SHORT_YEAR}"),
-        (1, rf"{_YEAR}{_GAP}{_MONTH}"),
-        (12, rf"[a-z _]*{_YEAR}(?:[-/](?:\d\d){{1,2}})?[ *]*"),
+        (3, rf"{SHORT_YEAR}{GAP}q(?:tr|uarter)? ?0?(?P<part>[1-4])"),
+        (3, rf"[acp]?q(?:tr|uarter)? ?(?P<part>[1-4]){GAP}(?:[a-z]y ?)?{SHORT_YEAR}"),
+        (3, rf"(?P<part>[1-4])(?:st|nd|rd|th)? ?q(?:tr|uarter)?{GAP}{SHORT_YEAR}"),
+        (3, rf"{YEAR}[-./]?(?P<part>[1-4])"),
+        (6, rf"{SHORT_YEAR}{GAP}[hs](?P<part>[12])"),
+        (6, rf"[hs](?P<part>[12]){GAP}{SHORT_YEAR}"),
+        (6, rf"(?P<part>[12])h{GAP}{SHORT_YEAR}"),
+        (1, rf"{YEAR}{GAP}m?(?P<part>0[1-9]|1[0-2])"),
+        (1, rf"{YEAR}[-/m](?P<part>[1-9]|1[0-2])"),
+        (1, rf"(?P<part>0?[1-9]|1[0-2])[-/.]{YEAR}"),
+        (1, r"(?P<part>0?[1-9]|1[0-2])/(?P<year>\d\d)"),
+        (1, rf"(?P<part>{MONTH}){GAP}{SHORT_YEAR}"),
+        (1, rf"{SHORT_YEAR}{GAP}(?P<part>{MONTH})"),
+        (12, rf"{YEAR}(?:\.0)?"),
+        (12, rf"(?:{_YEAR_WORDS}{GAP}'?|')(?P<year>\d\d)"),
     )
 ]
-_ISO_DATE = re.compile(rf"{_YEAR}[-/.]?(?P<month>\d\d)[-/.]?(?P<day>\d\d)(?:[ t]00:00[:.0]*)?")
-_DATES = [
-    _ISO_DATE,
-    re.compile(rf"(?P<month>\d\d?)[-/.](?P<day>\d\d?)[-/.]{_SHORT_YEAR}"),
-    re.compile(rf"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_SHORT_YEAR}"),
-    re.compile(rf"(?P<day>\d\d?){_GAP}{_MONTH.replace('part', 'month')}{_GAP}{_SHORT_YEAR}"),
-    re.compile(rf"{_MONTH.replace('part', 'month')} (?P<day>\d\d?),? {_YEAR}"),
-]
-_SERIAL_DAY_ZERO = date(1899, 12, 30)
+_STRADDLING = re.compile(rf"{SHORT_YEAR} ?(?P<mark>[-/]) ?(?P<next>(?:19|20|21)?\d\d)")
+# Words around a period, as in "Paid as of 12/31/2019" or "2019 (est.)".
+_PREFIX = re.compile(rf"(?:(?!{MONTH}|[acp]?q(?:tr|uarter)? ?\d|[hs]\d)[^\W\d_]+|[ _@:.(-])*")
+_SUFFIX = re.compile(rf"(?:[ *)]|\([^\d()]*\)|(?<= )(?!{MONTH})[a-z]+|(?<=\d)(?:ye|[acfpu]y))+$")
+_FISCAL = re.compile(r"(?<![a-z])(fye?|fiscal|financial y(ea)?rs?)(?![a-z])")
 
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    starts: Ints  # in months since year 0
+    """Labels read as periods of equal length. All times are in months since the start of year 0.
+
+    Attributes:
+        starts: Where each period starts, when the labels are origins.
+        months: The periods' length, which is their spacing: Mar-19, Jun-19 are quarters.
+        ends: The end of what each label itself names, when the labels are valuations: Jun-19 is 30 June.
+        form: What the labels spell out. A "year" or a "part" of one need not start when the calendar's does.
+        fiscal: The labels say that it may not, as FY2019 and 2019/20 do.
+    """
+
+    starts: Ints
     months: int
-    first_days: bool = False  # dates on the first of a month, which may be instants rather than periods
+    ends: Ints
+    form: Literal["year", "two years", "part", "month", "first day", "last day"]
+    fiscal: bool = False
+
+    def __getitem__(self, chosen: Any) -> "Periods":
+        return replace(self, starts=self.starts[chosen], ends=self.ends[chosen])
+
+    def shifted(self, months: int) -> "Periods":
+        return replace(self, starts=self.starts + months, ends=self.ends + months)
 
     @property
     def is_run(self) -> bool:
@@ -55,18 +75,72 @@ class Periods:
         gaps = np.diff(np.unique(self.starts))
         return len(gaps) > 0 and 2 * int(np.sum(gaps == self.months)) >= len(gaps)
 
+    @property
+    def midpoints(self) -> Floats:
+        """The middle of each period, in years: 2019 is 2019.5."""
+        return (self.starts + self.months / 2) / 12
 
-def read_periods(labels: Sequence[str]) -> Periods | None:
-    """The periods, if all the labels are written in one known way. One label alone is often ambiguous."""
-    if not labels or not 4 <= len(labels[0]) <= 40:
+
+def read_periods(labels: Sequence[str], *, bare_years: bool = False) -> Periods | None:
+    """The periods, if all the labels are written in one known way. One label alone is often ambiguous.
+
+    `bare_years` takes 98, 99, 0, 1 as years, for a caller that knows the labels to be periods.
+    """
+    if not labels or len(labels[0]) > _LONGEST_LABEL or (len(labels[0]) < 3 and not bare_years):
         return None
     distinct = {label: place for place, label in enumerate(dict.fromkeys(labels))}
-    texts = [label.casefold() for label in distinct]
-    periods = _named_periods(texts) or _dated_periods(texts)
+    if len(distinct) > 1 and read_periods(labels[:1], bare_years=bare_years) is None:
+        return None
+    texts = [tidy_text(label[: _LONGEST_LABEL + 1]).casefold() for label in distinct]
+    if bare_years and all(len(text) <= 2 and text.isdecimal() for text in texts):
+        texts = [f"'{int(text):02}" for text in texts]
+    periods = _read(texts)
+    if periods is None and (cores := list(map(_core, texts))) != texts:
+        periods = _read(cores)
     if periods is None:
         return None
-    starts = periods.starts[[distinct[label] for label in labels]]
-    return Periods(starts, periods.months, periods.first_days)
+    if any(map(names_fiscal_years, texts)) and periods.form in ("year", "part"):
+        periods = replace(periods, fiscal=True)
+    return periods[[distinct[label] for label in labels]]
+
+
+def read_times(cells: Cells) -> Floats | None:
+    """Labels as times in years: the middle of each period, or each date itself. None if they are neither."""
+    if (periods := read_periods(cells.labels())) is not None:
+        return periods.midpoints
+    if not (cells.filled.all() and dates.holds_dates(cells)):
+        return None
+    return np.array([dates.months_through(day) for day in dates.read_dates(cells)[0].tolist()]) / 12
+
+
+def names_fiscal_years(text: str) -> bool:
+    return bool(_FISCAL.search(text.casefold()))
+
+
+def _core(text: str) -> str:
+    prefix = _PREFIX.match(text)
+    return _SUFFIX.sub("", text[prefix.end() if prefix else 0 :])
+
+
+def _read(texts: list[str]) -> Periods | None:
+    if not any(map(str.isdigit, texts[0])):
+        return None
+    straddling = _straddling_years(texts)
+    # 2009-10 alone is a month, and beside 2010-11 a year.
+    if straddling and len(texts) > 1:
+        return straddling
+    return _named_periods(texts) or straddling or _dated_periods(texts)
+
+
+def _straddling_years(texts: list[str]) -> Periods | None:
+    years = []
+    for text in texts:
+        match = _STRADDLING.fullmatch(text)
+        if not match or (int(match["next"]) - int(match["year"])) % 100 != 1:
+            return None
+        years.append(dates.full_year(match["year"]))
+    starts = 12 * np.array(years)
+    return Periods(starts, 12, starts + 12, "two years", fiscal=True)
 
 
 def _named_periods(texts: list[str]) -> Periods | None:
@@ -76,58 +150,35 @@ def _named_periods(texts: list[str]) -> Periods | None:
         matches = [match for text in texts if (match := form.fullmatch(text))]
         if len(matches) < len(texts):
             continue
-        years = np.array([_year(match["year"]) for match in matches])
+        starts = 12 * np.array([dates.full_year(match["year"]) for match in matches])
         if months == 12:
-            return Periods(12 * years, 12)
-        parts = np.array([_part(match["part"]) for match in matches])
-        if months == 1 and len(texts) > 1 and np.all(parts == (years + 1) % 100):
-            return Periods(12 * years, 12)  # 2009-10, 2010-11: years that straddle the calendar
-        starts = 12 * years + months * (parts - 1)
+            return Periods(starts, 12, starts + 12, "year")
+        starts += months * (np.array([dates.month_number(match["part"]) for match in matches]) - 1)
+        ends = starts + months
         spacing = _spacing(starts) if len(texts) > 1 else months
-        if spacing > months and np.all((starts + months) % spacing == 0):
-            starts += months - spacing  # Mar-19, Jun-19: quarters named by their last month
-        return Periods(starts, spacing)
+        # Mar-19, Jun-19 are quarters, and Jun-19, Jun-20 years, named by their last month.
+        if np.all(ends % spacing == 0) or (months == 1 and spacing % 3 == 0 and ends[0] % 3 == 0):
+            starts = ends - spacing
+        return Periods(starts, spacing, ends, "month" if months == 1 else "part")
     return None
 
 
 def _dated_periods(texts: list[str]) -> Periods | None:
-    readers: list[Callable[[str], date | None]] = [_serial_date, *(partial(_date, form) for form in _DATES)]
-    for reader in readers:
-        if reader(texts[0]) is None:
+    """Periods begin on first days and end on last days, which also tells 1/4/2019 from 4/1/2019."""
+    for days in dates.date_readings(texts):
+        first = np.array([day.day == 1 for day in days])
+        if not all(day.day == 1 or day.day >= _FIRST_CLOSING_DAY for day in days):
             continue
-        days = [day for text in texts if (day := reader(text))]
-        if len(days) < len(texts):
-            continue
-        months = np.array([12 * day.year + day.month - 1 for day in days])
-        spacing = _spacing(months)
-        # Periods begin on first days and end on last days, which also tells 1/4/2019 from 4/1/2019.
-        if all(day.day == 1 for day in days):
-            return Periods(months, spacing, first_days=True)
-        if all(day.day >= 28 for day in days):
-            return Periods(months + 1 - spacing, spacing)
+        edges = np.array([12 * day.year + day.month for day in days]) - first
+        spacing = _spacing(edges)
+        if not first.any():
+            return Periods(edges - spacing, spacing, edges, "last day")
+        if first.all():
+            # Excel stores Mar 2019, Jun 2019 as first days, though they name quarters by their last month.
+            named_by_last = spacing == 3 and edges[0] % 3 == 2
+            return Periods(edges - 2 * named_by_last, spacing, edges, "first day")
     return None
 
 
 def _spacing(starts: Ints) -> int:
     return int(np.gcd.reduce(starts - starts[0], initial=12))
-
-
-def _year(text: str) -> int:
-    year = int(text)
-    return year if year >= 100 else year + (2000 if year < 60 else 1900)
-
-
-def _part(text: str) -> int:
-    return int(text) if text.isdecimal() else _MONTH_NAMES.index(text) + 1
-
-
-def _date(form: re.Pattern[str], text: str) -> date | None:
-    match = form.fullmatch(text)
-    try:
-        return date(_year(match["year"]), _part(match["month"]), int(match["day"])) if match else None
-    except ValueError:
-        return None
-
-
-def _serial_date(text: str) -> date | None:
-    return _SERIAL_DAY_ZERO + timedelta(int(text)) if len(text) == 5 and text.isdecimal() else None

@@ -1,8 +1,8 @@
 """Finding the data in a table as people keep it: under a title and a header, among blanks, above a total."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from xlactuary._base.arrays import Ints
 from xlactuary._tables import totals
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
+from xlactuary._tables.ignored import ignored
 
-_MOST_TITLES = 8
+# Lines that are searched for the end of a title. More would let a list of text pass for one.
+_MOST_TITLES = 12
 # Text that stands where a number is missing or mistyped, and so is no heading.
 _FAILED_NUMBER = re.compile(
     r"n\.?/?a\.?|nan|null|none|missing|tb[ad]|-?inf|[\W\d]*[a-z]?[\W\d]*\d[\W\d]*|\W+"
@@ -30,6 +32,12 @@ class Table:
 
     header: list[str] | None
     body: Cells
+    source: Cells | None = field(default=None, repr=False)
+
+    @property
+    def ignored(self) -> list[str]:
+        """What was left out of the range, such as ["title", "Total row"]."""
+        return [] if self.source is None else ignored(self.source, self.body)
 
     def find(self, *names: str) -> int | None:
         """The column under the first of these headings that is there, in any letter case and unit."""
@@ -50,17 +58,28 @@ def tidy(cells: Cells) -> Cells:
     counts = cells.filled.sum(axis=1)
     rows = np.flatnonzero(counts)
     if counts.max() > 1:
-        captions = (counts == 1) & (cells.kinds == Kind.TEXT).any(axis=1)
-        data = np.flatnonzero((counts > 0) & ~captions)
+        data = _rows_of_data(cells)
         spacers = np.flatnonzero(counts[data[-1] :] == 0)
         end = data[-1] + spacers[0] if spacers.size else counts.size
-        rows = rows[(rows >= _below_preamble(cells, data)) & (rows < end)]
+        rows = rows[(rows >= below_title(cells, _is_heading)) & (rows < end)]
     block = totals.without_total_rows(cells.take(rows))
     return totals.without_total_column(_used_columns(block))
 
 
-def _below_preamble(cells: Cells, rows: Ints) -> int:
-    """The first of `rows` past lines such as "Valued at | 2023", which a gap or their width sets apart."""
+def _rows_of_data(cells: Cells) -> Ints:
+    """The rows that hold more than a caption."""
+    counts = cells.filled.sum(axis=1)
+    data = counts > 1
+    data[counts == 1] = ~(cells.kinds[counts == 1] == Kind.TEXT).any(axis=1)
+    return np.flatnonzero(data)
+
+
+def below_title(cells: Cells, is_header: Callable[[Cells], bool]) -> int:
+    """The first row past captions and lines such as "Valued at | 2023", set apart by a gap or their width.
+
+    `is_header` tells whether a row is one that may start the table.
+    """
+    rows = _rows_of_data(cells)
     counts = cells.filled[rows[: _MOST_TITLES + 1]].sum(axis=1)
     for place in range(1, min(len(rows) - 1, _MOST_TITLES)):
         kinds = cells.kinds[rows[place - 1]]
@@ -68,7 +87,7 @@ def _below_preamble(cells: Cells, rows: Ints) -> int:
         if kinds[0] != Kind.TEXT or np.sum(kinds == Kind.NUMBER) > 1:
             break
         apart = rows[place] > rows[place - 1] + 1 or counts[place] > counts[:place].max()
-        if apart and _is_heading(cells.take([rows[place]])) and counts[place] >= counts[place + 1] - 1:
+        if apart and counts[place] >= counts[place + 1] - 1 and is_header(cells.take([rows[place]])):
             return int(rows[place])
         if np.all(kinds == Kind.TEXT) and (cells.kinds[rows[place]] == Kind.NUMBER).any():
             break  # a header and its data
@@ -97,7 +116,7 @@ def table(cells: Cells) -> Table:
     if top > 1 and _is_units(block.take([top - 1])) and block.filled[top - 2].all():
         top -= 1
     if top == 0:
-        return Table(None, block)
+        return Table(None, block, cells)
     block = totals.without_total_column(_used_columns(block.take(slice(top - 1, None))))
     header, body = block.take([0]).labels(), block.take(slice(1, None))
     _refuse_lone_dashes(body)
@@ -110,7 +129,7 @@ def table(cells: Cells) -> Table:
     # Pages of a report repeat their header.
     repeats = (body.kinds == block.kinds[0, : len(header)]).all(axis=1)
     repeats[repeats] = (body.raw[repeats] == block.raw[0, : len(header)]).all(axis=1)
-    return Table(header, body if repeats.all() else body.take(~repeats))
+    return Table(header, body if repeats.all() else body.take(~repeats), cells)
 
 
 def _is_units(row: Cells) -> bool:

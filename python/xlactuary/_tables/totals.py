@@ -14,9 +14,17 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)( of .*| all.*)?:?")
 _MAYBE_TOTAL = re.compile(r".*\b(sub)?(totals?|sum|all|overall|combined|summe|gesamt|somme)\b.*")
 _AVERAGE = re.compile(r"(average|avg\.?|mean):?")
 _STATISTIC = re.compile(r"(average|avg|mean|median|min\w*|max\w*|count|sd|st\w*\.? ?dev\w*|var\w*)[.:]?")
+_SOME_AVERAGE = re.compile(r"\b(average|avg|mean|median)\b")
+# How far, relative to the sum, a total may lie from it. More allows coarser rounding, and more chance.
 _ROUNDING = 1e-4
 # In 1, 2, 3, 6 or 12, 24, 36, 48, 120 the last is the sum by chance. Past this many steps, it hardly can be.
 _STEPS_BEYOND_CHANCE = 100
+
+
+def names_summary(label: str) -> bool:
+    """Whether a label speaks of a total or a statistic, as "Texas Total" and "3-year average" do."""
+    word = keyword(label)
+    return bool(_MAYBE_TOTAL.fullmatch(word) or _STATISTIC.fullmatch(word) or _SOME_AVERAGE.search(word))
 
 
 def without_total_rows(block: Cells) -> Cells:
@@ -35,10 +43,10 @@ def without_total_rows(block: Cells) -> Cells:
         elif _AVERAGE.fullmatch(label):
             above = numbers[:row][kept[:row]]
             counts = np.maximum(np.isfinite(above).sum(axis=0), 1)
-            dropped = bool(counts.max() > 2 and _matches(numbers[row], _sums(above) / counts).any())
+            dropped = bool(counts.max() > 2 and matches(numbers[row], _sums(above) / counts).any())
         else:
             covered = [numbers[start:row]] + ([numbers[:row][kept[:row]]] if not kept[row - 1] else [])
-            sums = (_matches(numbers[row], _sums(above)) & (numbers[row] != 0) for above in covered)
+            sums = (matches(numbers[row], _sums(above)) & (numbers[row] != 0) for above in covered)
             dropped = uses[label] == 1 and any(map(np.any, sums))
         if dropped:
             kept[row], start = False, row + 1
@@ -58,7 +66,7 @@ def without_total_column(block: Cells) -> Cells:
     sums = np.nancumsum(others[:, ::-1], axis=1)[:, 1:]
     between = (others <= totals).any(axis=1) & (others >= totals).any(axis=1)
     averages = between.all() and (others.shape[1] > 3 or _AVERAGE.fullmatch(heading))
-    return block.take(columns=slice(-1)) if _matches(totals, sums).all(axis=0).any() or averages else block
+    return block.take(columns=slice(-1)) if matches(totals, sums).all(axis=0).any() or averages else block
 
 
 def refuse_bare_total(column: Cells) -> None:
@@ -91,7 +99,7 @@ def _ends_in_bare_totals(block: Cells) -> bool:
         return False
     numbers = block.known_numbers()
     used = np.isfinite(numbers[-1])
-    if not used.any() or not _matches(numbers[-1], _sums(numbers[:-1]))[used].all():
+    if not used.any() or not matches(numbers[-1], _sums(numbers[:-1]))[used].all():
         return False
     by_design = _is_sum_by_design(numbers[:, used]).any()
     # A first column of numbers may be data that ends sooner than the others, and not labels.
@@ -104,9 +112,9 @@ def _ends_in_bare_totals(block: Cells) -> bool:
 def _is_sum_by_design(numbers: Floats) -> Flags:
     """For each column, whether its last number is the sum of the others, and too exactly for chance."""
     above = np.nan_to_num(numbers[:-1])
-    found: Flags = _matches(numbers[-1], _sums(above)) & (np.count_nonzero(above, axis=0) > 1)
+    found: Flags = matches(numbers[-1], _sums(above)) & (np.count_nonzero(above, axis=0) > 1)
     # Doubling values, each the sum of those before it, are a series.
-    found &= ~_matches(above[-1], _sums(above[:-1]))
+    found &= ~matches(above[-1], _sums(above[:-1]))
     for column in np.flatnonzero(found & (np.abs(above).max(axis=0) < 1e12)):
         step = np.gcd.reduce(np.round(above[:, column] * 1e6).astype(np.int64)) / 1e6
         found[column] = abs(numbers[-1, column]) >= _STEPS_BEYOND_CHANCE * step > 0
@@ -117,5 +125,8 @@ def _sums(numbers: Floats) -> Floats:
     return np.asarray(np.nansum(numbers.clip(-1e300, 1e300), axis=0))
 
 
-def _matches(shown: Floats, computed: Floats) -> Flags:
-    return np.asarray(np.abs(shown.clip(-1e300, 1e300) - computed) <= _ROUNDING * np.abs(computed))
+def matches(shown: Floats, computed: Floats, rounding: float | None = None) -> Flags:
+    """Whether totals are the sums but for rounding. A caller with other evidence may allow more of it."""
+    return np.asarray(
+        np.abs(shown.clip(-1e300, 1e300) - computed) <= (rounding or _ROUNDING) * np.abs(computed)
+    )

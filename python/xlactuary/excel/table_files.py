@@ -1,13 +1,17 @@
 """The table that a path names: a text file, or a sheet or range of a workbook."""
 
 import os
+from functools import partial
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from xlactuary._base.errors import InputError
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells
 from xlactuary._tables.text_files import MAX_TEXT_BYTES, text_table
 
+_PIECE_BYTES = 2**16
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -17,7 +21,7 @@ def read_table(path_text: str, name: str) -> Cells:
     try:
         with path.open("rb") as file:
             start = file.read(4)
-            content = b"" if start in _WORKBOOK_SIGNATURES else start + file.read(MAX_TEXT_BYTES)
+            content = b"" if start in _WORKBOOK_SIGNATURES else start + _rest(file)
     except OSError as error:
         raise InputError(f"{name}: {path} cannot be read: {error.strerror}") from None
     if start in _WORKBOOK_SIGNATURES:
@@ -27,6 +31,12 @@ def read_table(path_text: str, name: str) -> Cells:
     if part:
         raise InputError(f'{name} ({path.name}): a text file has no sheet or range "{part}"')
     return text_table(content, name, path.name)
+
+
+def _rest(file: BinaryIO) -> bytes:
+    """Read in pieces, because one read of the limit would allocate all of it, and a pipe has no size."""
+    pieces = iter(partial(file.read, _PIECE_BYTES), b"")
+    return b"".join(islice(pieces, MAX_TEXT_BYTES // _PIECE_BYTES + 1))
 
 
 def _split_reference(text: str) -> tuple[Path, str]:

@@ -6,14 +6,17 @@ import numpy as np
 
 from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.errors import InputError
+from xlactuary.triangle._arrangement import Arrangement
 from xlactuary.triangle._grid import row_lengths, table_error
 from xlactuary.triangle._headings import Ages
-from xlactuary.triangle._layout import Layout
 
 MAX_AGE_MONTHS = 12_000
+SHORTEST_MONTHS = 0.01  # between two ages: less is a slip, and would make a density's knots coincide
+_ROUNDED_MONTH = 0.1  # an age in years that is this near a whole month is that month; test_thresholds pins it
+_FEWEST_FALLS_TO_ZERO = 3  # origins: one or two may truly be recovered in full
 
 
-def oldest_first(layout: Layout) -> Layout:
+def oldest_first(layout: Arrangement) -> Arrangement:
     """The origins in order, without those that have no amounts and without zeros that pad the future."""
     layout = layout.rows(np.isfinite(layout.values).any(axis=1))
     if not len(layout.values):
@@ -22,10 +25,10 @@ def oldest_first(layout: Layout) -> Layout:
         return _without_padding(layout.rows(np.argsort(layout.periods.starts, kind="stable")))
     if layout.origins and all(origin.isdecimal() for origin in layout.origins):
         order = np.argsort([float(origin) for origin in layout.origins])
-        if not _rises(_lengths(layout)[order]):
+        if not _rises(layout.lengths[order]):
             layout = layout.rows(order)
     layout = _without_padding(_without_padding(layout).rows(np.s_[::-1]))
-    lengths = _lengths(layout)
+    lengths = layout.lengths
     # The rows are now upside down, which is right if the table began with its newest origin.
     if not _rises(lengths[::-1]) or lengths[0] <= lengths[-1] or _rises(lengths, by=2):
         layout, lengths = layout.rows(np.s_[::-1]), lengths[::-1]
@@ -40,15 +43,11 @@ def oldest_first(layout: Layout) -> Layout:
     return layout
 
 
-def _lengths(layout: Layout) -> Ints:
-    return row_lengths(np.isfinite(layout.values))
-
-
 def _rises(lengths: Ints, by: int = 1) -> bool:
     return bool(np.any(np.diff(lengths) >= by))
 
 
-def _without_padding(layout: Layout) -> Layout:
+def _without_padding(layout: Arrangement) -> Arrangement:
     """Zeros that fill the whole of the lower triangle are cells not yet observed."""
     values = layout.values
     count, width = values.shape
@@ -80,11 +79,11 @@ def _staircase(reach: Ints, width: int) -> Ints | None:
     return None
 
 
-def check_cumulative(layout: Layout) -> None:
+def refuse_falls_to_zero(layout: Arrangement) -> None:
     """Totals that fall to zero in most origins are padding of a shape that was not recognized."""
     reach = row_lengths(np.abs(layout.values) > 0)
-    falls = (reach > 0) & (reach < _lengths(layout))
-    if falls.sum() >= max(3, len(reach) / 2):
+    falls = (reach > 0) & (reach < layout.lengths)
+    if falls.sum() >= max(_FEWEST_FALLS_TO_ZERO, len(reach) / 2):
         row = int(falls.argmax())
         raise layout.refusal(
             "most origins fall to zero, as this one does here; clear the cells that are not yet observed",
@@ -92,9 +91,9 @@ def check_cumulative(layout: Layout) -> None:
         )
 
 
-def columns_per_origin(layout: Layout) -> int | None:
+def columns_per_origin(layout: Arrangement) -> int | None:
     """How many columns the diagonal moves from one origin to the next, if it is regular."""
-    lengths = _lengths(layout)
+    lengths = layout.lengths
     steps = -np.diff(lengths).astype(float)
     if layout.periods is not None:
         steps /= np.maximum(np.diff(layout.periods.starts) // layout.periods.months, 1)
@@ -107,7 +106,7 @@ def columns_per_origin(layout: Layout) -> int | None:
     return int(usual) if usual >= 1 and usual % 1 == 0 and 2 * np.sum(steps == usual) > len(steps) else None
 
 
-def in_months(layout: Layout, period_months: int | None) -> Layout:
+def in_months(layout: Arrangement, period_months: int | None) -> Arrangement:
     """With every column's age in months, counted from the start of the origin period to the column's end.
 
     `period_months` is the length of a column if nothing in the table shows it.
@@ -128,17 +127,19 @@ def in_months(layout: Layout, period_months: int | None) -> Layout:
             unit = 1 if numbers[0] > 1 or len(steps) else 12
     months = numbers * unit
     if unit > 1:
-        months = np.where(np.abs(months - months.round()) < 0.1, months.round(), months)  # 0.083 years
+        months = np.where(
+            np.abs(months - months.round()) < _ROUNDED_MONTH, months.round(), months
+        )  # 0.083 years
     if months[0] == 0:
         if len(steps) and steps[0] != 1 and not np.nan_to_num(layout.values[:, 0]).any():
             return replace(layout, ages=Ages(months, 1)).columns(np.s_[1:])  # nothing is paid at age 0
         months = months + (months[1] if len(steps) else unit)  # lags, which count from 0
-    if months[-1] > MAX_AGE_MONTHS or (months[1:] - months[:-1]).min(initial=months[0]) < 0.01:
+    if months[-1] > MAX_AGE_MONTHS or (months[1:] - months[:-1]).min(initial=months[0]) < SHORTEST_MONTHS:
         raise table_error("the ages must rise, and lie between a day and 1,000 years")
     return replace(layout, ages=Ages(months, 1, assumed))
 
 
-def _period_months(layout: Layout, otherwise: int | None) -> tuple[int, bool]:
+def _period_months(layout: Arrangement, otherwise: int | None) -> tuple[int, bool]:
     """The development period when columns are only numbered, and whether it had to be assumed.
 
     It is the origin period over the diagonal's step.
@@ -155,7 +156,7 @@ def _period_months(layout: Layout, otherwise: int | None) -> tuple[int, bool]:
     return origin_months // step, False
 
 
-def origin_length(layout: Layout, ages: Floats) -> int | None:
+def origin_length(layout: Arrangement, ages: Floats) -> int | None:
     if layout.periods is not None:
         return layout.periods.months
     step, widths = columns_per_origin(layout), np.diff(ages)
@@ -164,13 +165,13 @@ def origin_length(layout: Layout, ages: Floats) -> int | None:
     return int(step * widths[0]) if step * widths[0] in (1, 3, 6, 12) else None
 
 
-def fold_partial_diagonal(layout: Layout, ages: Floats) -> tuple[Layout, Floats, Floats]:
+def fold_partial_diagonal(layout: Arrangement, ages: Floats) -> tuple[Arrangement, Floats, Floats]:
     """Records at 12, 24, 30 / 12, 18 / 6 months have columns 12, 24, 36 and a short latest diagonal.
 
     Returns the layout, the columns' ages and each cell's own age.
     """
     known = np.isfinite(layout.values)
-    earlier = known & (np.arange(1, len(ages) + 1) < _lengths(layout)[:, None])
+    earlier = known & (np.arange(1, len(ages) + 1) < layout.lengths[:, None])
     regular = ages[earlier.any(axis=0)]
     unchanged = layout, ages, np.tile(ages, (len(known), 1))
     if not len(regular) or not np.array_equal(regular, regular[0] * np.arange(1, len(regular) + 1)):
@@ -199,12 +200,12 @@ def fold_partial_diagonal(layout: Layout, ages: Floats) -> tuple[Layout, Floats,
     )
 
 
-def shorten_diagonal(layout: Layout, ages: Floats, last_months: float) -> Floats:
+def shorten_diagonal(layout: Arrangement, ages: Floats, last_months: float) -> Floats:
     """Each cell's age when the latest diagonal came only `last_months` after the one before it."""
     widths = np.diff(ages, prepend=2 * ages[0] - ages[1] if len(ages) > 1 else 0)
     on_diagonal = _latest_diagonal(layout, ages)
     period = widths[on_diagonal.any(axis=0)].min()
-    if not 0.01 <= last_months <= period:
+    if not SHORTEST_MONTHS <= last_months <= period:
         raise InputError(
             f"the latest diagonal must cover more than 0 months and at most one period of {period:g}",
             argument="last_months",
@@ -218,9 +219,9 @@ def shorten_diagonal(layout: Layout, ages: Floats, last_months: float) -> Floats
     return cell_ages
 
 
-def _latest_diagonal(layout: Layout, ages: Floats) -> Flags:
+def _latest_diagonal(layout: Arrangement, ages: Floats) -> Flags:
     """Each origin's last cell, but for old origins whose last cell dates from an earlier valuation."""
-    lengths = _lengths(layout)
+    lengths = layout.lengths
     if layout.periods is not None:
         valued = layout.periods.starts + ages[lengths - 1]
         current = valued == valued.max()

@@ -1,36 +1,33 @@
-"""A table of mixed values in which every cell remembers where it came from."""
+"""A block of cells as the triangle reader looks at it: numbers, text, and where each came from."""
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
-from decimal import Decimal
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.errors import InputError
-from xlactuary._base.limits import MAX_CELLS, check_limit
+from xlactuary._tables.cell_kinds import Kind, Objects, describe, says_missing
+from xlactuary._tables.cells import Cells
 
 # Far above any money, and low enough that sums of squares stay finite.
 LARGEST_AMOUNT = 1e100
 MAX_PERIODS = 2_000  # origins, and ages
 
-_PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
-_ERROR_VALUE = re.compile(r"#[A-Z][A-Z/0_]+[!?]?")
-_NOT_OBSERVED = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "xxx"})
+# Number text that may be a label, and would change if written back: 007, 2019.10.
+_LABEL_DIGITS = re.compile(r"0[0-9]+|[0-9]+\.[0-9]*[1-9]0+")
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TableGrid:
     numbers: Floats  # NaN where the cell is not a number
-    texts: NDArray[np.object_]  # "" where the cell is not text; a number typed as text is in both
+    texts: Objects  # "" where the cell is not text; a label such as 007 is in both
+    is_error: Flags  # an error value, which counts as empty until the triangle's shape is known
     positions: Ints  # row and column in the caller's table, along the last axis
 
-    def __getitem__(self, key: Any) -> "Grid":
-        return Grid(self.numbers[key], self.texts[key], self.positions[key])
+    def __getitem__(self, key: Any) -> "TableGrid":
+        return TableGrid(self.numbers[key], self.texts[key], self.is_error[key], self.positions[key])
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -47,12 +44,16 @@ class Grid:
     def is_filled(self) -> Flags:
         return np.asarray(self.is_number | self.texts.astype(bool))
 
-    def transposed(self) -> "Grid":
-        return Grid(self.numbers.T, self.texts.T, self.positions.swapaxes(0, 1))
+    @property
+    def is_used(self) -> Flags:
+        return self.is_filled | self.is_error
 
-    def compact(self) -> "Grid":
+    def transposed(self) -> "TableGrid":
+        return TableGrid(self.numbers.T, self.texts.T, self.is_error.T, self.positions.swapaxes(0, 1))
+
+    def compact(self) -> "TableGrid":
         """Without empty rows and columns."""
-        filled = self.is_filled
+        filled = self.is_used
         rows, columns = filled.any(axis=1), filled.any(axis=0)
         return self if rows.all() and columns.all() else self[rows][:, columns]
 
@@ -90,41 +91,31 @@ def row_lengths(filled: Flags) -> Ints:
     return np.asarray((filled * np.arange(1, filled.shape[1] + 1)).max(axis=1, initial=0))
 
 
-def grid_of(table: Any, first_row: int = 0, first_column: int = 0) -> Grid:
-    """Rows of values, which may be ragged, or an array."""
-    try:
-        if isinstance(table, str) or any(isinstance(row, str) for row in table):
-            raise TypeError
-        shape = len(table), max(map(len, table), default=0)
-    except TypeError:
-        raise table_error("a triangle is a table with one row an origin and one column an age") from None
-    check_limit(shape[0] * shape[1], MAX_CELLS, "cells", argument="table")
-    positions = np.indices(shape).transpose(1, 2, 0) + np.array([first_row, first_column])
-    grid = Grid(np.full(shape, np.nan), np.full(shape, "", dtype=object), positions)
-    if isinstance(table, np.ndarray) and table.ndim == 2 and table.dtype.kind in "fiu":
-        grid.numbers[:] = table
+def grid_of(cells: Cells) -> TableGrid:
+    """Positions count from the block's own first cell."""
+    kinds, numbers = cells.kinds, cells.known_numbers()
+    texts, is_error = np.full(cells.shape, "", dtype=object), np.zeros(cells.shape, dtype=bool)
+    grid = TableGrid(numbers, texts, is_error, np.indices(cells.shape).transpose(1, 2, 0))
+    if cells.stored.dtype.kind in "fiu":
         return grid
-    for row, values in enumerate(table):
-        for column, value in enumerate(values):
-            if type(value) is float or (type(value) is int and abs(value) < LARGEST_AMOUNT):
-                grid.numbers[row, column] = value
-            elif value is not None:
-                grid.numbers[row, column], text = _number_and_text(value)
-                if _ERROR_VALUE.fullmatch(text):
-                    raise grid.refusal(f"the cell holds the error {text}; mend or clear it", (row, column))
-                grid.texts[row, column] = text
+    for row, column in np.argwhere(kinds == Kind.AMBIGUOUS)[:1]:
+        raise grid.refusal(describe(cells.raw[row, column], Kind.AMBIGUOUS), (row, column))
+    numeric = kinds == Kind.NUMBER
+    texts[numeric] = [
+        cell if isinstance(cell, str) and _LABEL_DIGITS.fullmatch(cell) else "" for cell in cells.raw[numeric]
+    ]
+    worded = cells.filled & ~numeric
+    labels = cells.flattened().take(worded.ravel()).texts()
+    missing = set(filter(says_missing, set(labels)))
+    texts[worded] = ["" if label in missing else label for label in labels]
+    is_error[:] = (kinds == Kind.ERROR) & texts.astype(bool)
+    texts[is_error] = ""
     return grid
 
 
-def _number_and_text(value: object) -> tuple[float, str]:
-    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        try:
-            return float(value), ""
-        except (OverflowError, ValueError):
-            return np.inf, ""
-    if isinstance(value, date):
-        value = (value.date() if isinstance(value, datetime) else value).isoformat()
-    text = str(value).strip()
-    if text.casefold() in _NOT_OBSERVED:
-        return np.nan, ""
-    return (float(text) if _PLAIN_NUMBER.fullmatch(text) else np.nan), text
+def without_empty_edges(cells: Cells) -> Cells:
+    """The block from its first filled row and column to its last, as of a whole-column reference."""
+    rows, columns = (np.flatnonzero(cells.filled.any(axis=axis)) for axis in (1, 0))
+    if not rows.size:
+        return cells
+    return cells.take(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))

@@ -10,6 +10,15 @@ from itertools import pairwise
 import numpy as np
 
 from xlactuary._base.arrays import Floats
+from xlactuary._tables import totals
+from xlactuary._tables.dates import MONTH
+
+FIRST_YEAR = 1900  # a number from here up is a year, not an age
+
+# Each trades reading an unlabelled row as ages against taking amounts for them. test_thresholds pins them.
+_OLDEST_FIRST_AGE = 60  # months
+_LATE_START = 12  # months by which evenly spaced ages may start late and still be plainly ages
+_ROUNDED_YEARS = 0.011  # how unevenly ages in years may step, as 0.08, 0.17, 0.25 do
 
 _WORD = re.compile(r"[^\W\d_]+")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -23,25 +32,28 @@ _UNITS = {
 _TOO_FINE = frozenset({"day", "days", "week", "weeks", "wk", "wks"})
 _AUTOMATIC_NAME = re.compile(r"(unnamed|column|col|field|v)\W*\d+", re.IGNORECASE)
 _ORIGIN = re.compile(
-    r"\b(origin|accident|acc|policy|underwriting|uw|occurrence|cohort|[apur]y|[ap]q|uwy)\b"
-    r"|^(loss |report )?(year|yr|quarter|month|period|date)$"
+    r"\b(origin|accident|acc|policy|underwriting|uw|occurrence|cohort|[apurf]y|[ap]q|uwy)\b"
+    r"|^(loss |report |fiscal |financial )?(year|yr|half year|quarter|month|period|date)$|^date of loss$"
 )
 _AGE = re.compile(r"\b(dev|devel\w*|lag|age|maturity|delay|duration|d[yq])\b|^(months|quarters|years)\b")
 _CALENDAR = re.compile(
-    r"\b(calendar|cal|cy|e?valuation|e?val|as (of|at)|(payment|transaction) (year|date))\b"
+    r"\b(calendar|cal|cy|e?valuation|e?val|valued|as (of|at)|asof"
+    r"|(payment|transaction) (year|quarter|month|date))\b"
 )
 _UNIT_PHRASE = re.compile(
     r"\b(?:dev\w*|lags?|ages?|maturity|delay|duration) (?:period )?(?:in |by )?(month|quarter|qtr|year)"
     r"|\b(month|quarter|year)s? (?:of dev|of mat|since|after|from)|^(month|quarter|year)s$"
 )
-_SUMMARY = re.compile(
-    r"\b((sub)?totals?|sum|average|avg|mean|factors?|[lc]dfs?|ata|age to \w+|link|selected|weighted|all)\b"
+_FACTORS = re.compile(r"\b(factors?|[lc]dfs?|ata|age to \w+|link|selected|weighted)\b")
+_TRANSACTION = re.compile(
+    r"\b(pay|payment|paid|transaction|trans|txn|che(ck|que)) date\b|\bdate (paid|of pay)"
 )
+_MONTH_NAME = re.compile(MONTH)
 _AMOUNTS = re.compile(r"\b(increment(al|s)|(non ?|not )?cumulative)\b")
 _PRIOR = re.compile(r"\b(prior|earlier|before|older)\b")
 
 
-class Look(IntEnum):
+class Resemblance(IntEnum):
     """How much a run of numbers resembles labels rather than amounts."""
 
     NONE = 0
@@ -62,7 +74,8 @@ def words(text: str) -> str:
 
 
 def names_origin(text: str) -> bool:
-    return not any(map(str.isdigit, text)) and bool(_ORIGIN.search(words(text)))
+    name = text.partition("(")[0]
+    return not any(map(str.isdigit, name)) and bool(_ORIGIN.search(words(name)))
 
 
 def names_age(text: str) -> bool:
@@ -74,7 +87,12 @@ def names_calendar(text: str) -> bool:
 
 
 def names_summary(text: str) -> bool:
-    return bool(_SUMMARY.search(words(text)))
+    """A total or statistic, as in any table, or a row of factors."""
+    return totals.names_summary(words(text)) or bool(_FACTORS.search(words(text)))
+
+
+def names_transaction(text: str) -> bool:
+    return bool(_TRANSACTION.search(words(text)))
 
 
 def names_prior(text: str) -> bool:
@@ -120,24 +138,24 @@ def read_ages(headings: Sequence[str]) -> Ages:
     return Ages(numbers, next(iter(units.values()), None))
 
 
-def age_look(numbers: Floats) -> Look:
+def age_resemblance(numbers: Floats) -> Resemblance:
     """Strong for 12, 24, 36 or 0, 1, 2; weak for 6, 12, 24, 36; none for 10, 30, 40."""
     ages = numbers.tolist()
-    if len(ages) < 2 or not all(0 <= age < 1900 for age in ages):
-        return Look.NONE
+    if len(ages) < 2 or not all(0 <= age < FIRST_YEAR for age in ages):
+        return Resemblance.NONE
     first, steps = ages[0], [later - earlier for earlier, later in pairwise(ages)]
-    if min(steps) <= 0 or first > 60:
-        return Look.NONE
+    if min(steps) <= 0 or first > _OLDEST_FIRST_AGE:
+        return Resemblance.NONE
     whole = all(age % 1 == 0 for age in ages)
-    if max(steps) - min(steps) < 0.011:
-        if whole and steps[0] in (3, 6, 12) and first <= steps[0] + 12:
-            return Look.STRONG
-        if first <= 1 and any(abs(steps[0] - years) < 0.007 for years in (1, 1 / 2, 1 / 4, 1 / 12)):
-            return Look.STRONG
+    if max(steps) - min(steps) < _ROUNDED_YEARS:
+        if whole and steps[0] in (3, 6, 12) and first <= steps[0] + _LATE_START:
+            return Resemblance.STRONG
+        if first <= 1 and any(abs(steps[0] - years) < _ROUNDED_YEARS for years in (1, 1 / 2, 1 / 4, 1 / 12)):
+            return Resemblance.STRONG
     if first <= 1 and np.all(numbers % 0.25 == 0) and not whole:
-        return Look.WEAK
+        return Resemblance.WEAK
     usual_steps = sum(step in (1, 2, 3, 4, 6) or step % 12 == 0 for step in steps)
-    return Look.WEAK if whole and 2 * usual_steps > len(steps) else Look.NONE
+    return Resemblance.WEAK if whole and 2 * usual_steps > len(steps) else Resemblance.NONE
 
 
 def _number_and_words(heading: str) -> tuple[float, tuple[str, ...]]:
@@ -148,7 +166,7 @@ def _number_and_words(heading: str) -> tuple[float, tuple[str, ...]]:
     if match["before"] == match["after"] == "":
         return number, ()
     wording = words(f"{match['before']} {match['after']}").split()
-    if number >= 1900 or _TOO_FINE.intersection(wording):
+    if number >= FIRST_YEAR or _TOO_FINE.intersection(wording) or any(map(_MONTH_NAME.fullmatch, wording)):
         return np.nan, ()
     return number, tuple(word for word in wording if word not in ("st", "nd", "rd", "th"))
 

@@ -1,50 +1,105 @@
 """Triangles kept as records: origin, age or calendar period, amount."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 
+from xlactuary._tables.dates import date_readings
 from xlactuary._tables.periods import read_periods
 from xlactuary.triangle import _headings as headings
-from xlactuary.triangle._grid import MAX_PERIODS, Grid, table_error
-from xlactuary.triangle._headings import Ages, Look
-from xlactuary.triangle._layout import Layout, pivot, pivot_by_calendar, read_origins, valuation_months
+from xlactuary.triangle._arrangement import Arrangement, pivot, pivot_by_calendar, read_origins
+from xlactuary.triangle._calendar import on_one_calendar, valuation_months
+from xlactuary.triangle._grid import MAX_PERIODS, TableGrid, table_error
+from xlactuary.triangle._headings import Ages, Resemblance
+from xlactuary.triangle._titles import Statements
+
+_DATES_SAMPLED = 50  # rows: enough to show that a column holds dates, and quick on a long list
+# Numbered origins and ages need this share of their pairs to differ. Less would take counts for records.
+_DISTINCT_PAIRS = 0.8
 
 _Roles = tuple[int, int, int]  # the columns of origin, age and amount
 
 
-def read_long(records: Grid, names: list[str]) -> Layout | None:
+def read_long(
+    records: TableGrid, names: list[str], said: Statements, *, incremental: bool
+) -> Arrangement | None:
     """The triangle, or None if the table is not a list of records. `names` are its headings, or blanks."""
+    _refuse_payments(records, names, said, incremental)
     roles = (_named_roles(records, names) if any(names) else None) or _evident_roles(records)
     if roles is None:
         return None
-    records = records[records.is_filled[:, roles[2]]]
-    if not len(records):
+    kept = records.is_used[:, roles[2]]
+    if incremental:
+        # A row that is absent had no payment, but a blank amount is unknown.
+        kept |= records.is_filled[:, roles[:2]].all(axis=1)
+    records = records[kept]
+    if not records.is_filled[:, roles[2]].any():
         raise table_error("the triangle has no amounts")
     origins, when, amounts = (records[:, column] for column in roles)
-    labels, periods = read_origins(origins)
     if not when.is_filled.all():
         raise when.refusal("this amount has no age", ~when.is_filled)
-    if valuations := read_periods(when.labels()):
+    found = _pivoted(origins, when, amounts, names[roles[1]], said)
+    return replace(found, layout="long").labelled_by(origins, when)
+
+
+def _pivoted(
+    origins: TableGrid, when: TableGrid, amounts: TableGrid, name: str, said: Statements
+) -> Arrangement:
+    valuations = read_periods(
+        when.labels(), bare_years=headings.names_calendar(name) and not headings.names_age(name)
+    )
+    labels, periods = read_origins(origins, bare_years=valuations is not None)
+    if valuations:
         if periods is None:
             raise origins.refusal(
                 "with calendar periods, origins must be periods too, such as 2019 or 2019Q1"
             )
-        return pivot_by_calendar(labels, periods, valuation_months(valuations, periods), amounts)
+        return pivot_by_calendar(labels, *on_one_calendar(periods, valuations, said, origins), amounts)
     ages = _ages(when)
     if (unread := np.isnan(ages.numbers)).any():
-        raise when.refusal("this is not an age, such as 12, 12m or Q1, nor a calendar period", unread)
-    unit = ages.unit or headings.stated_unit([names[roles[1]]])
+        strays = [label for label in dict.fromkeys(when.labels()) if not read_periods([label])]
+        raise when.refusal(
+            "this is not an age, such as 12, 12m or Q1, nor a calendar period or a month's last day, written "
+            "like the others; a list of payments is summed by TRIANGLE_BUILD",
+            when.labels().index(strays[0]) if strays and unread.all() else unread,
+        )
+    unit = ages.unit or headings.stated_unit([name]) or said.unit
     return pivot(labels, periods, Ages(ages.numbers, unit), amounts)
 
 
-def _ages(column: Grid) -> Ages:
+def _refuse_payments(records: TableGrid, names: list[str], said: Statements, incremental: bool) -> None:
+    """A list of payments has two dates on a row, which fall on any day of the month."""
+    is_stated = incremental or said.amounts is not None
+    named = any(map(headings.names_transaction, names)) and not is_stated
+    sample = records[:_DATES_SAMPLED]
+    full = np.flatnonzero(sample.is_filled.all(axis=0)).tolist() if len(sample) > 1 else []
+    dated = [column for column in full if any(date_readings(sample[:, column].labels()))]
+    daily = [column for column in dated if read_periods(sample[:, column].labels()) is None]
+    if daily and sample.is_number[:, dated].all():
+        # Serial numbers could be amounts, unless they are headed as dates or stand beside smaller numbers.
+        headed = any("date" in headings.words(names[column]) for column in daily)
+        last = dated[-1] + 1
+        falls = (
+            last in full and np.median(sample.numbers[:, last]) < np.median(sample.numbers[:, dated[-1]]) / 2
+        )
+        daily = daily if headed or (falls and len(dated) == 2 and not any(names)) else []
+    elif not any(sample.is_text[0, column] for column in daily):
+        daily = []
+    if named or (daily and len(dated) > 1):
+        raise table_error(
+            "this is a list of payments, not a triangle; sum it with "
+            "TRIANGLE_BUILD(origin_dates, payment_dates, amounts, valuation)"
+        )
+
+
+def _ages(column: TableGrid) -> Ages:
     distinct, places = np.unique(column.labels(), return_inverse=True)
     ages = headings.read_ages(distinct.tolist())
     return Ages(ages.numbers[places], ages.unit)
 
 
-def _named_roles(records: Grid, names: list[str]) -> _Roles | None:
+def _named_roles(records: TableGrid, names: list[str]) -> _Roles | None:
     ages = [column for column, name in enumerate(names) if headings.names_age(name)]
     calendars = [column for column, name in enumerate(names) if headings.names_calendar(name)]
     times = ages + calendars
@@ -71,7 +126,7 @@ def _named_roles(records: Grid, names: list[str]) -> _Roles | None:
     return origin, times[0], amounts[0]
 
 
-def _evident_roles(records: Grid) -> _Roles | None:
+def _evident_roles(records: TableGrid) -> _Roles | None:
     """Three columns, in which origins repeat and each is seen at several of a few ages."""
     used = np.flatnonzero(records.is_filled.any(axis=0)).tolist()
     if len(used) != 3 or len(records) < 3:
@@ -89,27 +144,27 @@ def _evident_roles(records: Grid) -> _Roles | None:
         if periods and valuations:
             if np.all(valuation_months(valuations, periods) > periods.starts):
                 return origin, when, amount
-        elif headings.age_look(np.unique(_ages(times).numbers)) > Look.NONE:
+        elif headings.age_resemblance(np.unique(_ages(times).numbers)) > Resemblance.NONE:
             named = origins.is_text.all() if periods is None else periods.is_run or count == 1
             if named or ((origin, when) == tuple(used[:2]) and _is_numbered(records, origin, when)):
                 return origin, when, amount
     return None
 
 
-def _is_numbered(records: Grid, origin: int, when: int) -> bool:
+def _is_numbered(records: TableGrid, origin: int, when: int) -> bool:
     """Origins 1, 2, 3 could be small amounts, so the pairs must also be nearly all different."""
     numbers = np.unique(records.numbers[:, origin])
     consecutive = len(numbers) > 1 and np.array_equal(numbers[1:], numbers[:-1] + 1)
-    return consecutive and _pairs(records, origin, when) > 0.8 * len(records)
+    return consecutive and _pairs(records, origin, when) > _DISTINCT_PAIRS * len(records)
 
 
-def _pairs(records: Grid, first: int, second: int) -> int:
+def _pairs(records: TableGrid, first: int, second: int) -> int:
     return len(set(zip(records[:, first].labels(), records[:, second].labels(), strict=True)))
 
 
-def _is_key(column: Grid) -> bool:
+def _is_key(column: TableGrid) -> bool:
     return bool(column.is_filled.all()) and _distinct(column) <= MAX_PERIODS
 
 
-def _distinct(column: Grid) -> int:
+def _distinct(column: TableGrid) -> int:
     return len(np.unique(column.numbers[column.is_number])) + len(set(column.texts[~column.is_number]))

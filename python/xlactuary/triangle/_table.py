@@ -1,109 +1,108 @@
-"""Find the triangle in a table: pass over titles, notes and summary rows, then read it as long or wide."""
-
-from typing import Any
+"""Find the triangle among titles, notes and summary rows, then read it as long or wide."""
 
 import numpy as np
 
+from xlactuary._base.arrays import Flags
 from xlactuary._base.limits import check_limit
-from xlactuary._tables.periods import read_periods
+from xlactuary._tables import tables
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.ignored import ignored_outside
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle import _margins as margins
-from xlactuary.triangle._grid import MAX_PERIODS, Grid, grid_of, table_error
-from xlactuary.triangle._layout import Layout
+from xlactuary.triangle._arrangement import Arrangement
+from xlactuary.triangle._grid import MAX_PERIODS, TableGrid, grid_of, table_error
 from xlactuary.triangle._long import read_long
+from xlactuary.triangle._titles import Statements, read_statements
 from xlactuary.triangle._wide import read_with_header, read_without_header
 
-_MOST_TITLE_ROWS = 12
+_LABEL_COLUMNS = 3  # searched for a word such as Total: line, company and origin
 
 
-def read_layout(table: Any, *, incremental: bool) -> Layout:
-    grid, named = _frame_grid(table) if hasattr(table, "columns") else (grid_of(table), False)
+def arrange(
+    cells: Cells,
+    grid: TableGrid,
+    known_margins: tuple[int, int],
+    *,
+    incremental: bool | None,
+    year_start: int | None,
+) -> tuple[Arrangement, Statements]:
+    """The amounts by origin and age, and what the words around them say.
+
+    `known_margins` are the rows and columns that a DataFrame has as labels. `incremental` is None if
+    either will do.
+    """
     grid = grid.compact()
     if not grid.is_number.any():
         raise table_error("the triangle has no amounts")
     check_limit(grid.numbers.shape[1], MAX_PERIODS, "columns", argument="table")
-    top = _first_row(grid)
-    titles = grid[:top].texts[grid[:top].is_text].tolist()
-    _check_stated_amounts(grid[: top + 1], incremental)
-    body = _without_summaries(grid[top:])
+    top = _first_row(cells, grid)
+    end = np.flatnonzero((grid.is_number | grid.is_error).any(axis=1))[-1] + 1
+    said = read_statements(grid[:top], grid[top], grid[end:], incremental=incremental, year_start=year_start)
+    body = _without_summaries(grid[top:end])
     above = grid[top - 1] if top else None
     names = above.labels() if above and above.is_text.sum() >= 3 else [""] * grid.numbers.shape[1]
-    if len(body) and (layout := read_long(body, names)):
-        return layout
+    if len(body) and (found := read_long(body, names, said, incremental=bool(incremental))):
+        if above and any(names):
+            found = found.labelled_by(above[np.isin(above.positions[:, 1], found.labels[:, 1])])
+        return found, said
     check_limit(len(body), MAX_PERIODS, "rows", argument="table")
     body = body.compact()
     if not body.is_number.any():
         raise table_error("the triangle has no amounts")
-    if (named and top == 0) or margins.has_header(body):
-        return read_with_header(margins.without_second_header(body), titles)
+    if (known_margins[0] and top == 0) or (
+        (known_margins[0] or not known_margins[1]) and margins.has_header(body)
+    ):
+        return read_with_header(margins.without_second_header(body), said), said
     if above:
         _check_not_header(above)
-    return read_without_header(body, titles)
+    return read_without_header(body, said, known_margins[1]), said
 
 
-def _check_stated_amounts(heading: Grid, incremental: bool) -> None:
-    """Rising increments look cumulative, so a title that says which they are must not be ignored."""
-    says = np.vectorize(headings.stated_amounts, otypes=[object])(heading.texts)
-    wanted, other = ("incremental", "cumulative") if incremental else ("cumulative", "incremental")
-    if (says == other).any() and not (says == wanted).any():
-        raise heading.refusal(
-            f"this says that the amounts are {other}, but they are being read as {wanted}; "
-            f"give {wanted} amounts, or change that option where there is one",
-            says == other,
-        )
+def left_out(cells: Cells, found: Arrangement) -> tuple[str, ...]:
+    """What the table holds beside the amounts and their labels."""
+    places = np.concatenate([found.positions.reshape(-1, 2), found.labels, found.early])
+    places = places[places[:, 0] >= 0]
+    rows, columns = np.zeros(cells.shape[0], dtype=bool), np.zeros(cells.shape[1], dtype=bool)
+    rows[places[:, 0]] = columns[places[:, 1]] = True
+    return () if rows.all() and columns.all() else tuple(ignored_outside(cells, rows, columns))
 
 
-def _frame_grid(frame: Any) -> tuple[Grid, bool]:
-    """A DataFrame's cells, under its column names and beside its index where those mean something."""
-    index = frame.index
-    numbered = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
-    levels = 0 if numbered and not read_periods(list(map(str, index))) else index.nlevels
-    names = [name[-1] if isinstance(name, tuple) else name for name in frame.columns.tolist()]
-    named = names != list(range(len(names)))
-    rows = frame.to_numpy(dtype=object, na_value=None).tolist()
-    if levels:
-        labels = index.to_frame().to_numpy(dtype=object, na_value=None).tolist()
-        rows = [label + row for label, row in zip(labels, rows, strict=True)]
-    if named or levels:
-        # Default column names are taken as the periods 0, 1, 2 that they would mean under a corner.
-        rows.insert(0, [*index.names[:levels], *names])
-    return grid_of(rows, -int(named or levels > 0), -levels), named or levels > 0
-
-
-def _first_row(grid: Grid) -> int:
+def _first_row(cells: Cells, grid: TableGrid) -> int:
     """The row of the ages or, failing that, of the first amounts."""
     counts = grid.is_number.sum(axis=1)
-    first = int(np.argmax(counts > 0))
-    # A title may hold one number, as in "Valued at | 2023", when a plain header follows it.
-    for row in range(min(len(grid) - 1, max(first, _MOST_TITLE_ROWS))):
-        if counts[row] != 1 and margins.is_worded_header(grid[row]):
+    if counts[0] > 1:
+        return 0
+    rows = grid.positions[:, 0, 0]
+    start = int(np.searchsorted(rows, tables.below_title(cells, _is_header)))
+    for row in range(start, len(grid) - 1):
+        if counts[row] or margins.is_worded_header(grid[row]):
             return row
-        if counts[row] > 1:
-            break
-        if counts[row] == 0 and row > first and grid[row].is_text.sum() >= 3:
-            first = row + 1
-    return first
+    return len(grid) - 1 if counts[-1] else int(np.argmax(counts > 0))
 
 
-def _without_summaries(grid: Grid) -> Grid:
-    """Without rows of totals or factors, and without the notes that follow the last amount."""
-    is_text = grid.is_text
-    kept = np.ones(len(grid), dtype=bool)
-    labelled = is_text[:, :3].any(axis=1)
-    leading = np.flatnonzero(labelled)
-    summaries = {text for text in set(grid.texts[leading, :3].ravel()) if headings.names_summary(text)}
-    for column in range(min(3, is_text.shape[1]) if summaries else 0):
-        marked = np.array([text in summaries for text in grid.texts[:, column]])
+def _is_header(row: Cells) -> bool:
+    line = grid_of(row)[0]
+    if margins.is_worded_header(line) or (not line.is_number.any() and line.is_text.sum() >= 3):
+        return True
+    ages = line.numbers[line.is_number]
+    return not line.is_filled[0] and headings.age_resemblance(ages) == headings.Resemblance.STRONG
+
+
+def _without_summaries(grid: TableGrid) -> TableGrid:
+    """Without rows of totals or factors. A word suffices, since no origin is called that."""
+    kept: Flags = np.ones(len(grid), dtype=bool)
+    labels = grid.texts[:, :_LABEL_COLUMNS]
+    summaries = set(filter(headings.names_summary, set(labels[grid.is_text[:, :_LABEL_COLUMNS]])))
+    for column in labels.T if summaries else ():
+        marked = np.array([text in summaries for text in column])
         marked[0] &= not margins.is_worded_header(grid[0]) and marked[1:].any()
         # A word on most rows, such as a line called "All other", describes the origins themselves.
         if not marked[1:].all():
             kept &= ~marked
-    with_numbers = np.flatnonzero(grid.is_number.any(axis=1))
-    kept[with_numbers.max(initial=-1) + 1 :] = False
     return grid[kept]
 
 
-def _check_not_header(row: Grid) -> None:
+def _check_not_header(row: TableGrid) -> None:
     """A row of headings with figures in them, such as 12-24, must not be passed over like a title."""
     figured = np.array(
         [any(map(str.isdigit, text)) and not headings.is_automatic_name(text) for text in row.texts]

@@ -5,62 +5,72 @@ from dataclasses import replace
 import numpy as np
 
 from xlactuary._base.arrays import Flags, Floats
-from xlactuary._tables.periods import Periods, read_periods
+from xlactuary._tables import totals
+from xlactuary._tables.periods import read_periods
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle import _margins as margins
-from xlactuary.triangle._grid import LARGEST_AMOUNT, Grid, row_lengths, table_error
-from xlactuary.triangle._headings import Ages, Look
-from xlactuary.triangle._layout import Layout, pivot_by_calendar, read_origins, valuation_months
+from xlactuary.triangle._arrangement import Arrangement, pivot_by_calendar, read_origins
+from xlactuary.triangle._calendar import on_one_calendar
+from xlactuary.triangle._grid import LARGEST_AMOUNT, TableGrid, row_lengths, table_error
+from xlactuary.triangle._headings import Ages, Resemblance
+from xlactuary.triangle._titles import Statements
+
+# A total that the triangle's shape already marks out may be further from its sum than one in any other table.
+_PRINTED_ROUNDING = 1e-3
 
 
-def read_with_header(grid: Grid, titles: list[str]) -> Layout:
+def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     header, body = grid[0], grid[1:]
     names = header.labels()
     ages = headings.read_ages(names)
-    is_age = ages.numbers < 1900
+    is_age = ages.numbers < headings.FIRST_YEAR
     is_period = np.array([read_periods([name]) is not None for name in names])
-    by_calendar = is_period.sum() > is_age.sum()
+    is_period[0] &= not headings.names_origin(names[0])
+    by_calendar = is_period.sum() > (is_age & ~is_period).sum()
     chosen = is_period if by_calendar else is_age
     if not chosen.any():
         raise header.refusal("the header has no ages; write them like 12, 12m or Q1", header.is_filled)
     first, last = np.flatnonzero(chosen)[[0, -1]]
-    body = _without_sums(body[body.is_filled[:, chosen].any(axis=1)], chosen)
+    body = _without_sums(body[body.is_used[:, chosen].any(axis=1)], chosen)
     if not len(body):
         raise table_error("the triangle has a header but no amounts")
     _check_other_columns(header, body, chosen)
     labels = _label_column(body[:, :first], names)
-    if by_calendar:
-        return _read_by_calendar(header[chosen], labels, body[:, chosen], titles)
+    if by_calendar or _has_bare_years(header[chosen], labels, body[:, chosen]):
+        return _read_by_calendar(header[chosen], labels, body[:, chosen], said).labelled_by(header[chosen])
     unlabelled = labels is None and len(body) > 2 and body.is_filled[:, min(first + 1, last)].all()
     if unlabelled and margins.is_period_column(body[:, first]):
         raise header.refusal(
             "this age stands over what look like origins; leave the corner cell empty", first
         )
-    unit = ages.unit or headings.stated_unit([*titles, *names[:first]])
+    unit = ages.unit or said.unit or headings.stated_unit(names[:first])
     numbers = ages.numbers[chosen]
     if first and len(numbers) > 1 and numbers[0] >= 2 * (numbers[1] - numbers[0]) > 0:
         _check_not_first_age(header[first - 1 : first], body[:, first - 1])
     _check_ages(header[chosen], numbers, worded=unit is not None)
-    return _layout(labels, Ages(numbers, unit), body[:, chosen]).columns(np.argsort(numbers))
+    found = _layout(labels, Ages(numbers, unit), body[:, chosen]).columns(np.argsort(numbers))
+    _check_order(header[chosen], numbers, found)
+    return found.labelled_by(header[chosen])
 
 
-def read_without_header(body: Grid, titles: list[str]) -> Layout:
+def read_without_header(body: TableGrid, said: Statements, label_columns: int) -> Arrangement:
+    """`label_columns` is how many columns are known to come before the amounts, or 0."""
     body = _without_sums(body, body.is_number[-1])
-    count = margins.label_columns(body)
-    body = body[body.is_filled[:, count:].any(axis=1)]
+    count = label_columns or margins.label_columns(body)
+    body = body[body.is_used[:, count:].any(axis=1)]
     if not len(body):
         raise table_error("the triangle has no amounts")
     amounts = _without_total_column(body[:, count:])
     _check_left_aligned(amounts)
-    unit = headings.stated_unit(titles)
+    unit = said.unit
     ages = Ages(np.arange(1.0, amounts.numbers.shape[1] + 1), unit) if unit and unit > 1 else None
     return _layout(_label_column(body[:, :count], []), ages, amounts)
 
 
-def _layout(labels: Grid | None, ages: Ages | None, amounts: Grid) -> Layout:
+def _layout(labels: TableGrid | None, ages: Ages | None, amounts: TableGrid) -> Arrangement:
     values = amounts.amounts()
     if labels is None:
-        return Layout(None, None, ages, values, amounts.positions)
+        return Arrangement(None, None, ages, values, amounts.positions)
     origins, periods = read_origins(labels)
     seen = set()
     for row, origin in enumerate(origins):
@@ -69,10 +79,10 @@ def _layout(labels: Grid | None, ages: Ages | None, amounts: Grid) -> Layout:
                 f"origin {origin[:40]} comes twice; give one triangle, one row an origin", row
             )
         seen.add(origin)
-    return Layout(origins, periods, ages, values, amounts.positions)
+    return Arrangement(origins, periods, ages, values, amounts.positions).labelled_by(labels)
 
 
-def _label_column(columns: Grid, names: list[str]) -> Grid | None:
+def _label_column(columns: TableGrid, names: list[str]) -> TableGrid | None:
     """Of the columns before the amounts (line, company, origin, premium), the one that holds the origins."""
 
     def merit(place: int) -> tuple[bool, ...]:
@@ -88,7 +98,7 @@ def _label_column(columns: Grid, names: list[str]) -> Grid | None:
     return columns[:, max(places, key=merit) if len(places) > 1 else places[0]]
 
 
-def _check_other_columns(header: Grid, body: Grid, is_age: Flags) -> None:
+def _check_other_columns(header: TableGrid, body: TableGrid, is_age: Flags) -> None:
     """Columns such as Total or Premium are passed over, but not one that belongs to the triangle."""
     first, last = np.flatnonzero(is_age)[[0, -1]]
     counts = body.is_number.sum(axis=0)
@@ -99,54 +109,76 @@ def _check_other_columns(header: Grid, body: Grid, is_age: Flags) -> None:
             )
 
 
-def _check_not_first_age(heading: Grid, column: Grid) -> None:
-    """When the ages start late, amounts just before them may be the first age's, under a spoilt heading."""
+def _check_not_first_age(heading: TableGrid, column: TableGrid) -> None:
+    """When the ages start late, amounts just before them may be the first age's, under a mistyped heading."""
     name = heading.labels()[0]
     labels = headings.names_origin(name) or margins.is_period_column(column)
     if column.is_number.all() and not labels and not margins.is_numbering(column.numbers):
         raise heading.refusal("this column of amounts needs an age above it, or should be left out")
 
 
-def _check_ages(header: Grid, numbers: Floats, *, worded: bool) -> None:
+def _check_ages(header: TableGrid, numbers: Floats, *, worded: bool) -> None:
     ages = numbers.tolist()
     for column, age in enumerate(ages):
         if age in ages[:column]:
             raise header.refusal("this age comes twice; give one triangle, one column an age", column)
-    if not worded and len(numbers) > 1 and headings.age_look(np.sort(numbers)) == Look.NONE:
+    if not worded and len(numbers) > 1 and headings.age_resemblance(np.sort(numbers)) == Resemblance.NONE:
         raise header.refusal(
             "this row has no origin and does not run like ages; label it, or write its ages like 12m"
         )
 
 
-def _read_by_calendar(header: Grid, labels: Grid | None, amounts: Grid, titles: list[str]) -> Layout:
-    valuations = read_periods(header.labels())
+def _check_order(header: TableGrid, numbers: Floats, found: Arrangement) -> None:
+    """Ages out of order are put in order, as after a sort as text, unless that tears the triangle."""
+    steps = np.diff(numbers)
+    holes = np.isfinite(found.values).sum(axis=1) < found.lengths
+    if np.any(steps > 0) and np.any(steps < 0) and holes.any():
+        raise header.refusal("this age is larger than the one after it; ages must rise", np.argmax(steps < 0))
+
+
+def _has_bare_years(header: TableGrid, labels: TableGrid | None, amounts: TableGrid) -> bool:
+    """Whether 19, 20, 21 are calendar years: each origin starts under its own year and runs to the last."""
+    if labels is None or len(labels) < 2 or not amounts.is_filled[:, -1].all():
+        return False
+    years, origins = (read_periods(line.labels(), bare_years=True) for line in (header, labels))
+    if years is None or origins is None or not years.is_run or years.starts.min() != origins.starts.min():
+        return False
+    return not np.nan_to_num(amounts.numbers)[years.starts < origins.starts[:, None]].any()
+
+
+def _read_by_calendar(
+    header: TableGrid, labels: TableGrid | None, amounts: TableGrid, said: Statements
+) -> Arrangement:
+    valuations = read_periods(header.labels(), bare_years=True)
     if valuations is None:
         raise header.refusal("the periods in the header are not all written in the same way")
     if labels is None:
         raise header.refusal("under calendar periods, the triangle needs a first column of origin periods")
-    origins, periods = read_origins(labels)
+    short = read_periods(labels.labels(), bare_years=True)
+    are_years = short is not None and short.is_run and bool(amounts.is_filled[:, -1].all())
+    are_years = are_years and short is not None and 0 <= valuations.ends.min() - short.starts.min() <= 12
+    origins, periods = read_origins(labels, bare_years=are_years)
     if periods is None:
-        return _read_origins_across(header, valuations, labels, amounts, titles)
-    rows, columns = np.nonzero(amounts.is_filled)
-    return pivot_by_calendar(
-        [origins[row] for row in rows],
-        replace(periods, starts=periods.starts[rows]),
-        valuation_months(valuations, periods)[columns],
-        amounts[rows, columns],
+        return _read_origins_across(header, labels, amounts, said)
+    periods, valued_at = on_one_calendar(periods, valuations, said, labels)
+    rows, columns = np.nonzero(amounts.is_used)
+    found = pivot_by_calendar(
+        [origins[row] for row in rows], periods[rows], valued_at[columns], amounts[rows, columns]
     )
+    return replace(found, layout="by calendar").labelled_by(labels)
 
 
 def _read_origins_across(
-    header: Grid, periods: Periods, labels: Grid, amounts: Grid, titles: list[str]
-) -> Layout:
+    header: TableGrid, labels: TableGrid, amounts: TableGrid, said: Statements
+) -> Arrangement:
     ages = headings.read_ages(labels.labels())
-    if headings.age_look(ages.numbers) == Look.NONE or not amounts.is_filled[0].all():
+    if headings.age_resemblance(ages.numbers) == Resemblance.NONE or not amounts.is_filled[0].all():
         raise labels.refusal("under a header of periods, the first column must hold origin periods or ages")
-    ages = replace(ages, unit=ages.unit or headings.stated_unit(titles))
-    return _layout(header, ages, amounts.transposed())
+    ages = replace(ages, unit=ages.unit or said.unit)
+    return replace(_layout(header, ages, amounts.transposed()), layout="origins across").labelled_by(labels)
 
 
-def _without_sums(body: Grid, columns: Flags) -> Grid:
+def _without_sums(body: TableGrid, columns: Flags) -> TableGrid:
     """Without a last row that has no label but is the sum of each column."""
     if len(body) < 3 or columns.sum() < 2 or not body.is_number[-1, columns].all():
         return body
@@ -160,7 +192,7 @@ def _without_sums(body: Grid, columns: Flags) -> Grid:
     return body
 
 
-def _without_total_column(amounts: Grid) -> Grid:
+def _without_total_column(amounts: TableGrid) -> TableGrid:
     """A last column that is filled even for young origins is no age: it holds totals or something else."""
     filled = amounts.is_filled
     if filled.shape[1] < 3 or not filled[:, -1].all():
@@ -179,7 +211,7 @@ def _without_total_column(amounts: Grid) -> Grid:
     return amounts
 
 
-def _check_left_aligned(amounts: Grid) -> None:
+def _check_left_aligned(amounts: TableGrid) -> None:
     """Without a header, the columns must be one age after another."""
     filled = amounts.is_filled
     if filled[:, -1].all() and len(set(filled.argmax(axis=1))) > max(1, min(filled.shape) / 2):
@@ -193,6 +225,6 @@ def _check_left_aligned(amounts: Grid) -> None:
         raise amounts.refusal(reason, (0, spacing.argmax() + 1))
 
 
-def _same(totals: Floats, expected: Floats) -> bool:
+def _same(shown: Floats, expected: Floats) -> bool:
     """Equal but for the rounding of printed figures."""
-    return bool(np.allclose(totals, expected, rtol=1e-3, atol=0))
+    return bool(totals.matches(shown, expected, _PRINTED_ROUNDING).all())

@@ -1,0 +1,64 @@
+"""A pandas DataFrame or Series as a block of cells, without importing pandas."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(value, "to_numpy") and hasattr(value, "notna")
+
+
+def frame_margins(frame: Any) -> tuple[int, int]:
+    """How many rows of column names, and how many columns of the index, stand around a frame's values.
+
+    pandas' own numbering of rows and columns is no part of the data. Nor is the simple index of a Series.
+    """
+    from xlactuary._tables.periods import read_periods  # which reads cells in its turn
+
+    if not hasattr(frame, "columns"):
+        levels = frame.index.nlevels if hasattr(frame, "iloc") else 1
+        return (int(any(frame.index.names)), levels) if levels > 1 else (0, 0)
+    index = frame.index
+    numbered = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
+    dated = numbered and len(index) and index.min() > 0 and read_periods(list(map(str, index)))
+    named = _names(frame) != list(range(frame.shape[1]))
+    return int(named), 0 if numbered and not dated else index.nlevels
+
+
+def frame_cells(frame: Any) -> NDArray[Any]:
+    """The values under their column names and beside their index. Missing values are blank."""
+    top, left = frame_margins(frame)
+    dtype = getattr(frame, "dtype", None)
+    if not left and isinstance(dtype, np.dtype) and dtype.kind in "fiuM" and np.all(frame.notna()):
+        return np.asarray(frame.to_numpy())[:, None]
+    if not hasattr(frame, "columns"):
+        frame = frame.to_frame(frame.name or "Amount")
+    cells = np.full((top + len(frame), left + frame.shape[1]), None, dtype=object)
+    cells[top:, left:] = _objects(frame)
+    if left:
+        cells[top:, :left] = _objects(frame.index.set_names([None] * left).to_frame())
+    if top:
+        names = [*frame.index.names[:left], *_names(frame)]
+        cells[0] = [_plain(name) for name in names]
+    return cells
+
+
+def _names(frame: Any) -> list[object]:
+    return [name[-1] if isinstance(name, tuple) else name for name in frame.columns.tolist()]
+
+
+def _objects(frame: Any) -> NDArray[np.object_]:
+    cells = np.where(frame.notna().to_numpy(dtype=bool), frame.astype(object).to_numpy(), None)
+    for column, dtype in enumerate(frame.dtypes):
+        if not isinstance(dtype, np.dtype) and dtype.kind == "O":
+            cells[:, column] = [_plain(cell) for cell in cells[:, column]]
+    return cells
+
+
+def _plain(cell: Any) -> object:
+    """A pandas Period as its label. One whose year is not the calendar's gives its first day."""
+    if not hasattr(cell, "start_time"):
+        return cell
+    return str(cell) if cell.freqstr.endswith(("-DEC", "M")) else cell.start_time
