@@ -232,7 +232,8 @@ def _valuation(cells: Cells, paid_on: Days, offset: int, step: int) -> tuple[dat
     if day is not None:
         if day.day == 1:
             raise cells.error("must be the last day that counts, such as 2023-12-31, not a month's first day")
-        return day, [f"The payments stop on {dates.in_words(last)}, well before the valuation."] * has_stopped
+        warning = f"The payments stop on {dates.in_words(last)}, well before the valuation."
+        return day, [warning] if has_stopped else []
     day = dates.month_end(month if has_stopped else int(end))
     warning = (
         f"No valuation date was given, so it is taken as {dates.in_words(day)}; "

@@ -28,7 +28,8 @@ _PAYMENT_COLUMNS = {
         r"\b(policy|underwriting|inception|report(ed)?) (date|year|quarter|month)",
     ),
     "payment dates": (
-        r"\b(pay|payment|paid|transaction|trans|txn|che(ck|que)|calendar) (date|dt|year|quarter|month|on)\b|\bdate (paid|of pay)",
+        r"\b(pay|payment|paid|transaction|trans|txn|che(ck|que)|calendar) (date|dt|year|quarter|month|on)\b"
+        r"|\bdate (paid|of pay)",
         r"^date$",
     ),
     "amounts": (
