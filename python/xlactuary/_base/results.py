@@ -44,3 +44,8 @@ class Result(ABC):
 def scalar_or_array(values: ArrayLike) -> Floats:
     """A float for a result without dimensions, as scipy gives. It is NumPy's, so array methods still work."""
     return np.asarray(values, dtype=float)[()]
+
+
+def amount_text(amount: float) -> str:
+    """An amount in a sentence. Small ones keep two decimals, since they may be in millions."""
+    return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:.2f}"

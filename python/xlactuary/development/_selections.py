@@ -1,0 +1,115 @@
+"""An actuary's selected factors, set against the triangle that they are for."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import as_vector, refuse
+from xlactuary._base.errors import InputError
+from xlactuary.development._averages import AVERAGES, DevelopmentFactors, average_factors
+from xlactuary.development._links import link_ratios
+from xlactuary.triangle import Triangle, as_triangle
+
+# Each bound trades a missed slip against a needless stop, and has a test in test_ultimates.py.
+# A selection is far from the averages if it is further out than this share of their development...
+FAR_SHARE = 0.5
+# ...and than this much, since late factors are all but 1.
+FAR_AT_LEAST = 0.03
+# Beyond these multiples of every ratio it is a slip, such as 105 or 0.05 for 1.05.
+SLIP_ABOVE, SLIP_BELOW = 10, 0.5
+# Unlabelled factors are factors to ultimate if they fit the averages this many times better as such.
+BETTER_AS_CUMULATIVE = 4
+# A smaller total misfit, in logarithms, is no evidence either way.
+LEAST_MISFIT = 0.1
+
+
+def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> DevelopmentFactors:
+    """The selections with their tail, or by default the volume-weighted averages."""
+    if factors is None:
+        return average_factors(triangle, tail=1.0 if tail is None else tail)
+    if not isinstance(factors, DevelopmentFactors):
+        factors = _at_own_ages(triangle, as_vector(factors, "factors"))
+    if tail is not None and factors.tail not in (1, tail):
+        reason = f"the factors already end in a tail of {factors.tail:.6g}; give the tail once"
+        raise InputError(reason, argument="tail")
+    for place, (ratios, _) in _evidence(triangle, factors).items():
+        factor = factors.factors[place]
+        if ratios.size and (
+            factor > SLIP_ABOVE * ratios.max() or factor <= SLIP_BELOW * min(ratios.min(), 1)
+        ):
+            raise InputError(
+                f"{factor:g} is far from every ratio at {factors.ages[place]:g} months, which run from "
+                f"{ratios.min():.3f} to {ratios.max():.3f}; enter a plain factor, such as 1.05 for 5% more",
+                argument="factors",
+                index=place,
+            )
+    selected: DevelopmentFactors = factors if tail is None else replace(factors, tail=tail)
+    return selected
+
+
+def selection_doubts(triangle: Any, factors: DevelopmentFactors) -> dict[int, str]:
+    """The selections that are far from every average, by their place among the factors.
+
+    >>> paid = [[100, 150, 165], [100, 130], [90]]
+    >>> selection_doubts(paid, DevelopmentFactors([12, 24, 36], [1.4, 1.6]))
+    {1: 'The factor of 1.600 from 24 months is far from every average, which run from 1.100 to 1.100.'}
+    """
+    doubts = {}
+    for place, (_, averages) in _evidence(as_triangle(triangle), factors).items():
+        if averages.size:
+            factor, low, high = factors.factors[place], averages.min(), averages.max()
+            margin = max(FAR_SHARE * np.abs(averages - 1).max(), FAR_AT_LEAST)
+            if factor < low - margin or factor > high + margin:
+                doubts[place] = (
+                    f"The factor of {factor:.3f} from {factors.ages[place]:g} months is far from every "
+                    f"average, which run from {low:.3f} to {high:.3f}."
+                )
+    return doubts
+
+
+def _evidence(triangle: Triangle, factors: DevelopmentFactors) -> dict[int, tuple[Floats, Floats]]:
+    """The ratios and the averages of each selected period that is also one of the triangle's."""
+    if triangle.ages.size < 2:
+        return {}
+    columns = {period: column for column, period in enumerate(_periods(triangle.ages))}
+    ratios = link_ratios(triangle).T
+    options: list[dict[str, Any]] = [*({"average": name} for name in AVERAGES), {"latest": 3}, {"latest": 5}]
+    averages = np.column_stack([average_factors(triangle, **option).factors for option in options])
+    return {
+        place: (ratios[column][ratios[column] > 0], averages[column][averages[column] > 0])
+        for place, period in enumerate(_periods(factors.ages))
+        if (column := columns.get(period)) is not None
+    }
+
+
+def _periods(ages: Floats) -> list[tuple[float, float]]:
+    return list(zip(ages[:-1].tolist(), ages[1:].tolist(), strict=True))
+
+
+def _at_own_ages(triangle: Triangle, values: Floats) -> DevelopmentFactors:
+    count = triangle.ages.size - 1
+    if values.size not in (count, count + 1):
+        raise InputError(
+            f"has {values.size} factors, and the triangle's {count + 1} ages need {count}, or one more for "
+            "a tail; for other ages, put each age beside its factor",
+            argument="factors",
+        )
+    refuse(~(values > 0), "a factor must be a number above zero; 1 means no development", "factors")
+    if count > 2:
+        logs, averages = np.log(values), np.log(average_factors(triangle).factors)
+        plain = np.nansum(np.abs(logs[:count] - averages))
+        cumulative = np.nansum(np.abs(-np.diff(logs, append=0)[:count] - averages))
+        if plain > max(LEAST_MISFIT, BETTER_AS_CUMULATIVE * cumulative):
+            raise InputError(
+                'these look like factors to ultimate; head them "Factor to ultimate" or "Age-to-age factor", '
+                "beside their ages",
+                argument="factors",
+            )
+    try:
+        return DevelopmentFactors(triangle.ages, values[:count], *values[count:])
+    except InputError as error:
+        if error.argument != "tail":
+            raise
+        raise InputError(f"is the tail, and {error.reason}", argument="factors", index=count) from None
