@@ -7,7 +7,7 @@ from tests.support.generated import ROOT
 SOURCE = ROOT / "python"
 # Each may import only what stands at or after its own place. The empty name is the other mathematics.
 LAYERS = ["__main__", "cli", "excel.addin", "excel.templates", "excel.udfs", "excel.buttons", "excel"]
-LAYERS += ["", "development", "triangle", "_tables", "_base"]
+LAYERS += ["", "triangle", "_tables", "_base"]
 
 
 def layer(module):
@@ -40,3 +40,13 @@ def test_the_functions_load_neither_excel_nor_a_slow_library():
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
     slow = {"xlwings", "pandas", "scipy.stats", "scipy.signal", "pyopenvba", "xlsxwriter"}
     assert not slow & set(loaded.split())
+
+
+def test_one_module_touches_the_private_code_of_pyopenvba():
+    users = {
+        path.name
+        for path in SOURCE.rglob("*.py")
+        for imported in imports(path)
+        if imported.startswith("pyopenvba") and "._" in imported
+    }
+    assert users == {"_pyopenvba.py"}

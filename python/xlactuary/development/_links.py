@@ -91,7 +91,7 @@ def _diagonal(triangle: Triangle, period: object, place: int) -> Flags:
     periods = read_periods([f"{period:g}" if isinstance(period, float) else str(period)])
     if periods is None or triangle.origin_starts is None:
         raise InputError(
-            "a diagonal is named by its calendar period, such as 2020, and needs origins that are periods too",
+            "a diagonal is named by its calendar period, such as 2020; the origins must be periods too",
             argument="exclude",
             index=(place, 1),
         )

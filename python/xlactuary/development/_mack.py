@@ -79,7 +79,8 @@ class MackErrors(Result):
         }
 
     def _headline(self) -> str:
-        return f"reserve {amount_text(self.total_reserve)}, standard error {amount_text(self.total_standard_error)}"
+        reserve, error = map(amount_text, (self.total_reserve, self.total_standard_error))
+        return f"reserve {reserve}, standard error {error}"
 
 
 def mack(
@@ -190,7 +191,7 @@ def _tail_errors(factors: DevelopmentFactors, by_age: Floats, *given: float | No
 
 
 def _as_at_an_equal_factor(factors: DevelopmentFactors, errors: Floats, name: str) -> float:
-    """Development and its error both decay by age, so the error is read where development equals the tail's."""
+    """Development and its error both decay by age, so read the error where development is the tail's."""
     development = factors.factors - 1 if factors.tail > 1 else np.abs(factors.factors - 1)
     developing, scattered = np.flatnonzero(development > LEAST_DEVELOPMENT), np.flatnonzero(errors > 0)
     if min(developing.size, scattered.size) >= 2:

@@ -1,4 +1,4 @@
-"""Ultimate losses by the chain ladder, Bornhuetter-Ferguson, Benktander, Cape Cod and expected loss methods."""
+"""Ultimates by the chain ladder, Bornhuetter-Ferguson, Benktander, Cape Cod and expected loss methods."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -124,7 +124,7 @@ def ultimates(
         method: `chain_ladder`, `bf`, `benktander`, `cape_cod` or `expected`.
         exposure: Premium or another exposure for the whole of each origin period: a Series or a mapping by
             origin, or a list with the oldest first.
-        loss_ratio: The expected loss per unit of exposure, for all origins or for each. Cape Cod finds its own.
+        loss_ratio: The expected loss per unit of exposure, for all origins or each. Cape Cod finds its own.
         basis: The origin period, such as `PY`. By default, accident periods.
 
     Returns:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,8 @@ def read_selections(cells: Cells) -> Selections:
             "as 12, 24 or as 12-24, 24-36"
         )
     selections = _beside_ages(upright)
-    assert isinstance(factors := selections.factors, DevelopmentFactors)
+    factors = selections.factors
+    assert isinstance(factors, DevelopmentFactors)
     tail = "no tail" if factors.tail == 1 else f"a tail of {factors.tail:.6g}"
     show_reading(cells, f"Factors from {factors.ages[0]:g} to {factors.ages[-1]:g} months, and {tail}")
     return selections
@@ -219,8 +221,7 @@ def result_rows(result: Result) -> Rows:
 
 
 def ratio_rows(triangle: Triangle) -> Rows:
-    ages = triangle.ages
-    periods = [f"{start:g}-{end:g}" for start, end in zip(ages[:-1], ages[1:], strict=True)]
+    periods = [f"{start:g}-{end:g}" for start, end in pairwise(triangle.ages)]
     rows = zip(triangle.origins, link_ratios(triangle).tolist(), strict=True)
     return [["Origin", *periods], *([origin, *map(known, ratios)] for origin, ratios in rows)]
 

@@ -9,9 +9,6 @@ from numbers import Real
 from pathlib import Path
 
 import numpy as np
-from pyopenvba.formula._calc.cells import CellError
-from pyopenvba.formula._calc.evaluator import CellKey
-from pyopenvba.formula._calc.values import Area
 
 from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
@@ -26,6 +23,7 @@ from xlactuary.excel.hosts.file._formula import Formula, tree_of
 from xlactuary.excel.hosts.file._grid import address, cell_area, is_whole_lines, whole
 from xlactuary.excel.hosts.file._obstacles import check_unobstructed
 from xlactuary.excel.hosts.file._package import Package
+from xlactuary.excel.hosts.file._pyopenvba import Area, CellError, CellKey
 from xlactuary.excel.hosts.file._sheet import Stored
 from xlactuary.excel.hosts.file._sheet_writer import rewritten
 from xlactuary.excel.hosts.file._styles import to_date, to_serial

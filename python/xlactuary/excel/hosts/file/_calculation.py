@@ -3,17 +3,26 @@
 from collections.abc import Iterator
 from enum import Enum, auto
 
-from pyopenvba.formula._calc import nodes
-from pyopenvba.formula._calc.cells import CellError
-from pyopenvba.formula._calc.evaluator import CellKey, PendingCellsError
-from pyopenvba.formula._calc.values import EMPTY, Area, Array, Empty, ExcelError, Reference, Scalar, Value
-
 from xlactuary._base.errors import InputError
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._dependencies import Dependencies
 from xlactuary.excel.hosts.file._engine import EngineBook, StrictContext, Unknown
 from xlactuary.excel.hosts.file._formula import Formula, Trees
-from xlactuary.excel.hosts.file._grid import Grid, whole
+from xlactuary.excel.hosts.file._grid import SparseCells, whole
+from xlactuary.excel.hosts.file._pyopenvba import (
+    EMPTY,
+    Area,
+    Array,
+    CellError,
+    CellKey,
+    Empty,
+    ExcelError,
+    PendingCellsError,
+    Reference,
+    Scalar,
+    Value,
+    nodes,
+)
 from xlactuary.excel.hosts.file._sheet import Sheet, Stored, same
 from xlactuary.excel.hosts.file._workbook import Workbook
 
@@ -71,9 +80,9 @@ class Calculation:
             if (common := overflow.intersection(area)) is not None:
                 yield common.top, common.left, unknown
 
-    def results(self, sheet: Sheet) -> Grid[Stored]:
+    def results(self, sheet: Sheet) -> SparseCells[Stored]:
         """The formula values that are known."""
-        known: Grid[Stored] = Grid()
+        known: SparseCells[Stored] = SparseCells()
         for row, column, value in self._formula_values(sheet, whole(sheet.name)):
             if not isinstance(value, Unknown):
                 known.set(row, column, value)

@@ -3,14 +3,19 @@
 import re
 from contextlib import suppress
 
-from pyopenvba.formula._calc.cells import CellError
-from pyopenvba.formula._calc.values import Area, Array, Empty, Reference
-from pyopenvba.formula._display import UndisplayableError, format_value
-
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._calculation import Calculation
 from xlactuary.excel.hosts.file._engine import Unknown
 from xlactuary.excel.hosts.file._formula import tree_of
+from xlactuary.excel.hosts.file._pyopenvba import (
+    Area,
+    Array,
+    CellError,
+    Empty,
+    Reference,
+    UndisplayableError,
+    format_value,
+)
 from xlactuary.excel.hosts.file._sheet import Stored
 from xlactuary.excel.hosts.file._workbook import Workbook
 

@@ -4,13 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pyopenvba.formula._calc import nodes
-from pyopenvba.formula._calc.catalog import is_excel_function
-from pyopenvba.formula._calc.evaluator import CellKey
-from pyopenvba.formula._calc.values import Area
-
 from xlactuary.excel.hosts.file._formula import Formula, Trees
 from xlactuary.excel.hosts.file._grid import whole
+from xlactuary.excel.hosts.file._pyopenvba import Area, CellKey, is_excel_function, nodes
 from xlactuary.excel.hosts.file._workbook import Workbook
 
 _COMPUTED_REFERENCES = {"OFFSET", "INDIRECT", "EVALUATE"}

@@ -8,16 +8,23 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Protocol
 
-from pyopenvba.formula._calc import functions as functions  # importing it registers them
-from pyopenvba.formula._calc import nodes, registry
-from pyopenvba.formula._calc.catalog import is_excel_function
-from pyopenvba.formula._calc.cells import CellError
-from pyopenvba.formula._calc.evaluator import CellKey, Context, TableShape
-from pyopenvba.formula._calc.reference import MAX_ROW
-from pyopenvba.formula._calc.values import Area, Array, Reference, Scalar, Value
-
 from xlactuary.excel.hosts.file._formula import tree_of
 from xlactuary.excel.hosts.file._functions import CONDITIONAL, DOUBTFUL, RELIED_ON, Arguments, shape
+from xlactuary.excel.hosts.file._pyopenvba import (
+    MAX_ROW,
+    Area,
+    Array,
+    CellError,
+    CellKey,
+    Evaluator,
+    Reference,
+    Scalar,
+    TableShape,
+    Value,
+    is_excel_function,
+    nodes,
+    registry,
+)
 from xlactuary.excel.hosts.file._workbook import Workbook
 
 MAX_ARRAY = 1_000_000
@@ -124,7 +131,7 @@ class EngineBook:
         return formula.block
 
 
-class StrictContext(Context):
+class StrictContext(Evaluator):
     """One formula's evaluation. With `may_draw`, RAND is seeded by the cell's address."""
 
     def __init__(self, book: EngineBook, cell: CellKey, *, array: bool, may_draw: bool) -> None:
@@ -133,7 +140,7 @@ class StrictContext(Context):
         self._may_draw = may_draw
         self._draws = 0
 
-    def _call(self, node: nodes.Call) -> Value:
+    def on_call(self, node: nodes.Call, evaluate: Callable[[], Value]) -> Value:
         function = node.function
         if function == "RAND" and self._may_draw:
             self._draws += 1
@@ -143,7 +150,7 @@ class StrictContext(Context):
         entry = _GUARDED.get(function)
         if entry is not None and entry.minimum <= len(node.args) <= entry.maximum:
             return registry.call(entry, self, node.args)
-        return super()._call(node)
+        return evaluate()
 
     def _is_lambda(self, function: str) -> bool:
         names = self._engine_book.workbook.names
@@ -181,14 +188,12 @@ class StrictContext(Context):
             for index, each in enumerate(arguments)
         ]
 
-    def _name(self, node: nodes.NameReference) -> Value:
-        value = super()._name(node)
+    def on_name(self, node: nodes.NameReference, value: Value) -> Value:
         if value == CellError("#NAME?") and (node.prefix is not None or self.book.table(node.name)):
             raise Unknown(f"it uses the name {node.name}, which needs Excel")
         return value
 
-    def _structured(self, node: nodes.StructuredReference) -> Value:
-        value = super()._structured(node)
+    def on_table_reference(self, value: Value) -> Value:
         if isinstance(value, CellError):
             raise Unknown("it refers to part of a table in a way that needs Excel")
         return value

@@ -4,9 +4,15 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pyopenvba.formula._calc import nodes, parse
-from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW, column_index, column_letter
-from pyopenvba.formula._calc.values import Area
+from xlactuary.excel.hosts.file._pyopenvba import (
+    MAX_COLUMN,
+    MAX_ROW,
+    Area,
+    column_index,
+    column_letter,
+    nodes,
+    parse,
+)
 
 _QUOTED = r"""  "[^"]*" | '[^']*'  """
 _REFERENCE = re.compile(

@@ -8,7 +8,7 @@ those that differ somewhere (IRR, XNPV, the bond and depreciation functions), th
 import re
 from collections.abc import Callable, Sequence
 
-from pyopenvba.formula._calc.values import Array, Empty, Reference, Value
+from xlactuary.excel.hosts.file._pyopenvba import Array, Empty, Reference, Value
 
 _RELIED_ON = """
     AND FALSE IF IFERROR IFNA IFS NOT OR SWITCH TRUE XOR LAMBDA LET

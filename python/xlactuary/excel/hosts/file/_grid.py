@@ -4,16 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import Generic, TypeVar
 
-from pyopenvba.formula._calc.evaluator import CellKey
-from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW, RangeRef, column_letter
-from pyopenvba.formula._calc.values import Area
-
 from xlactuary._tables.cells import Anchor
+from xlactuary.excel.hosts.file._pyopenvba import MAX_COLUMN, MAX_ROW, Area, CellKey, RangeRef, column_letter
 
 Item = TypeVar("Item")
 
 
-class Grid(Generic[Item]):
+class SparseCells(Generic[Item]):
     """Items by row and column, both counted from one."""
 
     def __init__(self) -> None:

@@ -1,9 +1,8 @@
 """What would make Excel refuse a write, or repair the file afterwards."""
 
-from pyopenvba.formula._calc.values import Area
-
 from xlactuary._base.errors import InputError
 from xlactuary.excel.hosts.file._grid import address, cell_area
+from xlactuary.excel.hosts.file._pyopenvba import Area
 from xlactuary.excel.hosts.file._workbook import Workbook
 
 

@@ -6,14 +6,11 @@ from datetime import datetime
 from functools import cache
 from typing import TypeAlias
 
-from pyopenvba.formula._calc.cells import CellError
-from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW, column_index
-from pyopenvba.formula._calc.values import Area
-
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._formula import Formula
-from xlactuary.excel.hosts.file._grid import Grid, area_at
+from xlactuary.excel.hosts.file._grid import SparseCells, area_at
+from xlactuary.excel.hosts.file._pyopenvba import MAX_COLUMN, MAX_ROW, Area, CellError, column_index
 from xlactuary.excel.hosts.file._styles import to_serial
 
 Stored: TypeAlias = float | str | bool | CellError
@@ -26,11 +23,11 @@ class Sheet:
 
     def __init__(self, name: str, content: bytes, strings: list[str], epoch_1904: bool) -> None:
         self.name = name
-        self.constants: Grid[Stored] = Grid()
-        self.formulas: Grid[Formula] = Grid()
-        self.stored: Grid[Stored] = Grid()
-        self.styles: Grid[int] = Grid()  # of every cell that the file lists
-        self.edited: Grid[bool] = Grid()
+        self.constants: SparseCells[Stored] = SparseCells()
+        self.formulas: SparseCells[Formula] = SparseCells()
+        self.stored: SparseCells[Stored] = SparseCells()
+        self.styles: SparseCells[int] = SparseCells()  # of every cell that the file lists
+        self.edited: SparseCells[bool] = SparseCells()
         self.blocks: list[Formula] = []
         self.hidden_rows: set[int] = set()
         self._row_styles: dict[int, int] = {}

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from lxml import etree
-from pyopenvba.formula._calc.cells import CellError
 
 from xlactuary.excel.hosts.file import _xml
-from xlactuary.excel.hosts.file._grid import Grid, a1, area_at, whole
+from xlactuary.excel.hosts.file._grid import SparseCells, a1, area_at, whole
+from xlactuary.excel.hosts.file._pyopenvba import CellError
 from xlactuary.excel.hosts.file._sheet import Sheet, Stored, numbered_cells, numbered_rows, same
 from xlactuary.excel.hosts.file._strings import Strings
 
@@ -17,17 +17,17 @@ _ROWS_GO_HERE = "rows go here"
 _DECLARATION = re.compile(rb' xmlns(?::([^=]+))?="([^"]*)"')
 
 
-def rewritten(sheet: Sheet, content: bytes, results: Grid[Stored], strings: Strings) -> bytes | None:
+def rewritten(sheet: Sheet, content: bytes, results: SparseCells[Stored], strings: Strings) -> bytes | None:
     """The sheet's part, with `results` as its formulas' only stored values; None if it needs no change."""
     writer = _Writer(sheet, results, strings)
     return writer.rewrite(content) if writer.changes.rows else None
 
 
 class _Writer:
-    def __init__(self, sheet: Sheet, results: Grid[Stored], strings: Strings) -> None:
+    def __init__(self, sheet: Sheet, results: SparseCells[Stored], strings: Strings) -> None:
         self._sheet, self._results, self._strings = sheet, results, strings
         # True where the cell's content is to be written, and False where only its formula's value is.
-        self.changes: Grid[bool] = Grid()
+        self.changes: SparseCells[bool] = SparseCells()
         for row, column, _ in sheet.formulas.within(whole(sheet.name)):
             if not same(results.get(row, column), sheet.stored.get(row, column)):
                 self.changes.set(row, column, False)

@@ -5,17 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pyopenvba.formula._calc import nodes
-from pyopenvba.formula._calc.evaluator import TableShape
-from pyopenvba.formula._calc.reference import MAX_COLUMN, MAX_ROW
-from pyopenvba.formula._calc.values import Area
-
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._formula import is_relative, tree_of
 from xlactuary.excel.hosts.file._grid import area_at
 from xlactuary.excel.hosts.file._package import Package
+from xlactuary.excel.hosts.file._pyopenvba import MAX_COLUMN, MAX_ROW, Area, TableShape, nodes
 from xlactuary.excel.hosts.file._sheet import Sheet
 from xlactuary.excel.hosts.file._strings import Strings
 from xlactuary.excel.hosts.file._styles import Styles
