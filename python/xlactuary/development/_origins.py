@@ -49,6 +49,8 @@ def by_origin(triangle: Triangle, figures: Any, argument: str, *, shared: bool =
     remedy = "put each origin beside its figure"
     if values.size != count:
         raise InputError(f"has {values.size} figures for {count} origins; {remedy}", argument=argument)
+    if [f"{value:g}" for value in values] == list(triangle.origins) and values[0] > 1:
+        raise InputError(f"these are the origins themselves; {remedy}", argument=argument)
     if not _given_oldest_first(triangle):
         raise InputError(
             f"the triangle does not start with its oldest origin, so {remedy}", argument=argument

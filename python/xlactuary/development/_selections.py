@@ -31,6 +31,17 @@ def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> De
         return average_factors(triangle, tail=1.0 if tail is None else tail)
     if not isinstance(factors, DevelopmentFactors):
         factors = _at_own_ages(triangle, as_vector(factors, "factors"))
+    oldest = triangle.latest_ages.max()
+    if factors.ages[-1] + 12 <= oldest and (tail or factors.tail) == 1:
+        raise InputError(
+            f"the factors stop at {factors.ages[-1]:g} months, and the triangle reaches {oldest:g}; add the "
+            "later ones or a tail",
+            argument="factors",
+        )
+    # A last factor beside the triangle's last age is usually the tail itself.
+    if tail not in (None, 1) and triangle.ages[-1] in factors.ages[-2:-1] and factors.factors[-1] != 1:
+        reason = f"the factors already go past {triangle.ages[-1]:g} months; give the whole tail once"
+        raise InputError(reason, argument="tail")
     if tail is not None and factors.tail not in (1, tail):
         reason = f"the factors already end in a tail of {factors.tail:.6g}; give the tail once"
         raise InputError(reason, argument="tail")

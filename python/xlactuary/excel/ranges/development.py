@@ -27,6 +27,7 @@ _TO_ULTIMATE = re.compile(r".*\b(ult\w*|cdfs?|cum\w*)\b.*")
 _FACTOR = re.compile(r".*\b(factors?|ldfs?|ata|age.to.age|link|ratios?|select\w*)\b.*")
 _DIAGONALS = re.compile(r"diagonals?|calendar( \w+)?|cy|valuation( \w+)?")
 _WHOLE = ("", "all")
+_OWN_HEADINGS = ["age", "age-to-age factor", "factor to ultimate"]
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ def _ages_down(block: Cells) -> tables.Table | None:
 
 def _beside_ages(table: tables.Table) -> Selections:
     headings = [keyword(heading) for heading in (table.header or [""] * table.body.shape[1])]
+    if all("ult" in keyword(label) for label in table.body.column(0).labels()):
+        headings[1:] = [f"{heading} to ultimate" for heading in headings[1:]]
     cumulative = [place for place, name in enumerate(headings) if place and _TO_ULTIMATE.fullmatch(name)]
     plain = [place for place in range(1, len(headings)) if place not in cumulative]
     if len(plain) > 1:
@@ -97,6 +100,11 @@ def _beside_ages(table: tables.Table) -> Selections:
     column = table.body.column((plain or cumulative)[0])
     values = column.vector(allow_blank=True)
     ages, ends_in_tail = _ages(table.body.column(0), ends_at_ultimate=bool(cumulative))
+    first_heading, first_age = headings[0], keyword(table.body.labels()[0])
+    in_months = "month" in first_heading or "m" in first_age or headings == _OWN_HEADINGS
+    if ages[0] <= 1 and np.all(np.diff(ages) == 1) and not in_months:
+        reason = '1, 2, 3 could be months, quarters or years; give the ages in months, headed "Months"'
+        raise table.body.error(reason, 0)
     try:
         with locate(factors=column, ages=table.body.column(0)):
             if not plain:
@@ -119,15 +127,13 @@ def _ages(column: Cells, *, ends_at_ultimate: bool) -> tuple[Floats, bool]:
     named_tail = len(labels) > 1 and bool(re.fullmatch(r"tail( factor)?|(to )?ult\w*\.?", labels[-1]))
     if periods[0] is None:
         ages = column.take(slice(len(labels) - named_tail)).vector()
-        if ages[0] <= 1 and np.all(np.diff(ages) == 1):
-            raise column.error(
-                "1, 2, 3 could be months, quarters or years; give the ages in months, as 1-2", 0
-            )
         if ends_at_ultimate and not named_tail:
             return ages, True
         return np.append(ages, 2 * ages[-1] - (ages[-2] if ages.size > 1 else 0)), named_tail
     found: list[float] = []
     for place, period in enumerate(periods[: len(labels) - named_tail]):
+        if period and ends_at_ultimate and len(found) == place:
+            found.append(float(period[1]))  # 24-Ult after 12-Ult
         if period is None or len(found) not in (0, place + 1) or (found and float(period[1]) != found[-1]):
             raise column.error("must start where the period before it ends, as 24-36 follows 12-24", place)
         found += [float(age) for age in period.groups()[bool(found) :] if age]
