@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 
 from tests.support.generated import ROOT
 
@@ -40,6 +41,18 @@ def test_the_functions_load_neither_excel_nor_a_slow_library():
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
     slow = {"xlwings", "pandas", "scipy.stats", "scipy.signal", "pyopenvba", "xlsxwriter"}
     assert not slow & set(loaded.split())
+
+
+def test_importing_the_package_loads_no_topic_until_it_is_used():
+    code = "import sys, xlactuary; print('numpy' in sys.modules, xlactuary.development.CURVES[0])"
+    shown = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
+    assert shown.split() == ["False", "exponential"]
+
+
+def test_no_two_classes_share_a_name():
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in SOURCE.rglob("*.py")]
+    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert not [name for name, count in names.items() if count > 1]
 
 
 def test_one_module_touches_the_private_code_of_pyopenvba():

@@ -6,6 +6,7 @@ import inspect
 import json
 from pathlib import Path
 
+import xlactuary
 from xlactuary import cli
 from xlactuary.excel import udfs
 from xlactuary.excel.templates import function_examples, templates, write_template
@@ -14,17 +15,9 @@ ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "docs" / "functions.md"
 SIGNATURES = ROOT / "tests" / "compatibility" / "signatures.json"
 
-PUBLIC_MODULES = [
-    "aggregate",
-    "convolution",
-    "credibility",
-    "distributions",
-    "payout",
-    "reserve",
-    "trend",
-    "triangle",
-    "zeff",
-]
+PUBLIC_MODULES = xlactuary._TOPICS
+_ROWS_SHOWN = 4
+_COLUMNS_SHOWN = 8
 
 _INTRODUCTION = """# Worksheet functions
 
@@ -47,11 +40,29 @@ def reference_page():
     return "\n".join(parts) + "\n"
 
 
+def _shown(value):
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        # Few enough digits that the page is the same on every machine.
+        digits = max(6, len(f"{value:.0f}"))
+        return "0" if abs(value) < 1e-9 else f"{value:{',' * (abs(value) >= 10_000)}.{digits}g}"
+    return "" if value is None else str(value).replace("|", "/")
+
+
+def _first_rows(result):
+    """The top left of a result as a Markdown table."""
+    height, width = len(result), len(result[0])
+    more = ["..."] * (width > _COLUMNS_SHOWN)
+    rows = [[*map(_shown, row[:_COLUMNS_SHOWN]), *more] for row in result[: _ROWS_SHOWN + 1]]
+    header = rows.pop(0) if height > 1 and isinstance(result[0][0], str) else [""] * len(rows[0])
+    if height > _ROWS_SHOWN + 1:
+        rows.append(["..."] + [""] * (len(header) - 1))
+    table = "\n".join("| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *rows])
+    return f"gives {height} row{'s' * (height > 1)} by {width} column{'s' * (width > 1)}:\n\n{table}"
+
+
 def _reference_entry(function):
     result = function_examples.result(function)
-    value = result[0][0]
-    single = f"{value:,.{max(6, len(f'{value:.0f}'))}g}" if isinstance(value, float) else value
-    gives = f"gives {single}" if result == [[value]] else "spills a range"
+    gives = f"gives {_shown(result[0][0])}." if result == [result[0][:1]] else _first_rows(result)
     arguments = [f"| `{argument.name}` | {argument.help} |" for argument in function.arguments]
     paragraphs = [
         f"\n### {function.name}",
@@ -59,7 +70,7 @@ def _reference_entry(function):
         function.summary,
         "\n".join(["| Argument | Meaning |", "|---|---|", *arguments]),
         function.details,
-        f"`{function_examples.formula(function)}` {gives}.",
+        f"`{function_examples.formula(function)}` {gives}",
     ]
     return "\n\n".join(filter(None, paragraphs))
 

@@ -38,6 +38,12 @@ def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> De
             "later ones or a tail",
             argument="factors",
         )
+    if triangle.latest_ages.min() + 12 <= factors.ages[0]:
+        raise InputError(
+            f"the factors start at {factors.ages[0]:g} months, and the newest origin is at "
+            f"{triangle.latest_ages.min():g}; a factor stands beside the age at which it starts",
+            argument="factors",
+        )
     # A last factor beside the triangle's last age is usually the tail itself.
     if tail not in (None, 1) and triangle.ages[-1] in factors.ages[-2:-1] and factors.factors[-1] != 1:
         reason = f"the factors already go past {triangle.ages[-1]:g} months; give the whole tail once"

@@ -66,6 +66,7 @@ def test_selections_as_people_keep_them(factors):
         ([[1, 1.5], [2, 1.1]], "months, quarters or years"),
         ([["1-2", 1.5], ["2-3", 1.1]], "months, quarters or years"),
         ([["Age", "Simple", "Volume"], [12, 1.5, 1.4], [24, 1.1, 1.2]], "several lines"),
+        ([[24, 1.5], [36, 1.1]], "the age at which it starts"),
         (["CDF", 1.7, 1.1], "need their ages"),
         ([["Age", "Factor"], [12, 1.5]], "stop at 24 months"),
     ],
