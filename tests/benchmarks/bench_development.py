@@ -15,7 +15,18 @@ from xlactuary import InputError
 from xlactuary.development import average_factors, fit_tail, mack, ultimates
 from xlactuary.triangle import read_triangle
 
-SAMPLES = ["abc", "auto", "berqsherm", "cc_sample", "genins", "ia_sample", "liab", "m3ir5", "mack_1997", "mcl"]
+SAMPLES = [
+    "abc",
+    "auto",
+    "berqsherm",
+    "cc_sample",
+    "genins",
+    "ia_sample",
+    "liab",
+    "m3ir5",
+    "mack_1997",
+    "mcl",
+]
 SAMPLES += ["mortgage", "mw2008", "mw2014", "quarterly", "raa", "tail_sample", "usaa", "usauto", "xyz"]
 AVERAGES = {
     "volume": ({}, {}),
@@ -64,7 +75,9 @@ def triangles():
 def figures(peer):
     """Each figure's name, ours as a function, and the package's."""
     rows = [[str(origin), *row] for origin, row in zip(peer.origin, peer.values[0, 0].tolist(), strict=True)]
-    ours = read_triangle([["Origin", *peer.development], *([None if v != v else v for v in row] for row in rows)])
+    ours = read_triangle(
+        [["Origin", *peer.development], *([None if v != v else v for v in row] for row in rows)]
+    )
     for name, (options, theirs) in AVERAGES.items():
         factors = cl.Development(**theirs).fit(peer).ldf_.values.ravel()
         yield name, lambda options=options: average_factors(ours, **options).factors, factors
@@ -87,8 +100,14 @@ def figures(peer):
         theirs = model.fit(developed, sample_weight=weight).ultimate_.values.ravel()
         yield method, lambda options=options: ultimates(ours, **options).ultimates, theirs
     for name, tail in (("Mack", 1.0), ("Mack with a tail", 1.05)):
-        model = cl.MackChainladder().fit(cl.TailConstant(tail).fit_transform(developed) if tail > 1 else developed)
-        yield name, lambda tail=tail: mack(ours, tail=tail).total_standard_error, model.total_mack_std_err_.values
+        model = cl.MackChainladder().fit(
+            cl.TailConstant(tail).fit_transform(developed) if tail > 1 else developed
+        )
+        yield (
+            name,
+            lambda tail=tail: mack(ours, tail=tail).total_standard_error,
+            model.total_mack_std_err_.values,
+        )
 
 
 def main():

@@ -14,7 +14,12 @@ SMALL = [["Year", 12, 24, 36], [2019, 100, 150, 165], [2020, 200, 240, 240], [20
 
 @pytest.mark.parametrize(
     ("options", "factor"),
-    [({}, 3.490607), ({"average": "simple"}, 3.566143), ({"latest": 3}, 3.460401), ({"average": "medial"}, 3.566155)],
+    [
+        ({}, 3.490607),
+        ({"average": "simple"}, 3.566143),
+        ({"latest": 3}, 3.460401),
+        ({"average": "medial"}, 3.566155),
+    ],
 )
 def test_the_first_factor(options, factor):
     assert average_factors(GENINS, **options).factors[0] == pytest.approx(factor, abs=5e-7)
@@ -44,7 +49,11 @@ def test_no_older_ratio_replaces_an_excluded_one():
 
 @pytest.mark.parametrize(
     ("exclude", "message"),
-    [([(2018, 12)], "no origin 2018"), ([(2021, 24)], "no ratio that starts at 24"), ([("diagonal", 2019)], "2019")],
+    [
+        ([(2018, 12)], "no origin 2018"),
+        ([(2021, 24)], "no ratio that starts at 24"),
+        ([("diagonal", 2019)], "2019"),
+    ],
 )
 def test_an_exclusion_that_matches_nothing_is_refused(exclude, message):
     with pytest.raises(InputError, match=message):

@@ -27,7 +27,7 @@ def test_errors_by_origin_agree_with_chainladder():
 
 def test_a_tail_agrees_with_chainladder():
     result = mack(GENINS, tail=1.05)
-    assert result.total_standard_error == pytest.approx(TAIL_FIGURE, abs=0.005)
+    assert result.total_standard_error == pytest.approx(2_663_547.52, abs=0.005)
 
 
 def test_a_certain_tail_only_scales_the_errors():
@@ -38,7 +38,9 @@ def test_a_certain_tail_only_scales_the_errors():
 def test_a_tails_own_errors():
     result = mack(GENINS, tail=1.05, tail_sigma=20, tail_se=0.01)
     oldest = GENINS.latest[0]
-    assert (result.process_errors[0], result.parameter_errors[0]) == pytest.approx((20 * oldest**0.5, oldest / 100))
+    assert (result.process_errors[0], result.parameter_errors[0]) == pytest.approx(
+        (20 * oldest**0.5, oldest / 100)
+    )
     with pytest.raises(InputError, match="tail_sigma: is needed"):
         mack([[100, 150], [100, 160], [90]], tail=1.05)
 
@@ -77,8 +79,12 @@ def test_a_partial_diagonal_has_the_chain_ladders_reserve_and_an_error_between_t
     noise = np.random.default_rng(2).normal(1, 0.03, (8, 4))
     table = [[2016 + row, *(1000 * shares * noise[row])[: 8 - row]] for row in range(8)]
     whole = read_triangle([["Year", *ages], *table])
-    nearly, early = (mack(read_triangle([["Year", *ages], *table], last_months=months)) for months in (11.99, 6))
-    assert early.reserves == pytest.approx(ultimates(read_triangle([["Year", *ages], *table], last_months=6)).reserves)
+    nearly, early = (
+        mack(read_triangle([["Year", *ages], *table], last_months=months)) for months in (11.99, 6)
+    )
+    assert early.reserves == pytest.approx(
+        ultimates(read_triangle([["Year", *ages], *table], last_months=6)).reserves
+    )
     assert early.total_standard_error > nearly.total_standard_error
     assert nearly.total_standard_error == pytest.approx(mack(whole).total_standard_error, rel=0.2)
     assert early.still_to_occur[-1] == pytest.approx((early.latest + early.reserves)[-1] / 2)

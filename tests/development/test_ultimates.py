@@ -51,13 +51,19 @@ def paid_by(months):
 @pytest.mark.parametrize("months", [6, 9])
 def test_a_part_year_valuation_of_a_known_pattern(months):
     ages = 12.0 * np.arange(1, 9)
-    table = [[2016 + row, *1000 * paid_by([*ages[: 7 - row], ages[7 - row] - 12 + months])] for row in range(8)]
+    table = [
+        [2016 + row, *1000 * paid_by([*ages[: 7 - row], ages[7 - row] - 12 + months])] for row in range(8)
+    ]
     triangle = read_triangle([["Year", *ages], *table], last_months=months)
     shares = paid_by(ages)
     result = ultimates(triangle, factors=DevelopmentFactors(ages, shares[1:] / shares[:-1], 1 / shares[-1]))
     assert result.ultimates[:-1] == pytest.approx(1000, rel=0.005)
-    assert result.reserves_to_date.sum() == pytest.approx(1000 * (7 + months / 12) - triangle.latest.sum(), rel=0.03)
-    assert result.still_to_occur.tolist() == pytest.approx([0] * 7 + [result.ultimates[-1] * (1 - months / 12)])
+    assert result.reserves_to_date.sum() == pytest.approx(
+        1000 * (7 + months / 12) - triangle.latest.sum(), rel=0.03
+    )
+    assert result.still_to_occur.tolist() == pytest.approx(
+        [0] * 7 + [result.ultimates[-1] * (1 - months / 12)]
+    )
 
 
 def test_an_expected_loss_method_takes_the_part_still_to_occur_from_the_premium():
@@ -135,7 +141,12 @@ def test_factors_to_ultimate_are_not_taken_as_age_to_age():
 
 @pytest.mark.parametrize(
     ("second", "first", "refused"),
-    [(1.11, 1.5 * 1.11, True), (1.1, 1.5 * 1.1, False), (1.2, 1.5 * 1.2**0.81, True), (1.2, 1.5 * 1.2**0.79, False)],
+    [
+        (1.11, 1.5 * 1.11, True),
+        (1.1, 1.5 * 1.1, False),
+        (1.2, 1.5 * 1.2**0.81, True),
+        (1.2, 1.5 * 1.2**0.79, False),
+    ],
 )
 def test_the_evidence_that_makes_them_factors_to_ultimate(second, first, refused):
     table = [[100, 150, 150 * second, 150 * second], [100, 150, 150 * second], [100, 150], [100]]

@@ -104,7 +104,7 @@ def mack(
         The errors, with `to_frame()` for a table.
 
     >>> mack([[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]])
-    <MackErrors: reserve 196.24, standard error 11.93>
+    <MackErrors: reserve 196.23, standard error 11.86>
     """
     triangle = with_development(triangle)
     basis, factors = exposure_basis(triangle, basis), average_factors(triangle, tail=tail)

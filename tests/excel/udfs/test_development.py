@@ -51,7 +51,9 @@ def test_each_result_feeds_the_next_function():
     ],
 )
 def test_selections_as_people_keep_them(factors):
-    assert column(DEV_ULTIMATE(PAID, factors), "Factor to ultimate")[1:4] == pytest.approx([1.05, 1.155, 1.7325])
+    assert column(DEV_ULTIMATE(PAID, factors), "Factor to ultimate")[1:4] == pytest.approx(
+        [1.05, 1.155, 1.7325]
+    )
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,13 @@ def test_exclusions(exclude, first):
     ],
 )
 def test_premium_as_people_keep_it(premium):
-    assert column(DEV_ULTIMATE(PAID, method="cape cod", exposure=premium), "Exposure") == [200, 210, 220, 230, 860]
+    assert column(DEV_ULTIMATE(PAID, method="cape cod", exposure=premium), "Exposure") == [
+        200,
+        210,
+        220,
+        230,
+        860,
+    ]
 
 
 def test_premium_for_other_origins_names_its_cell():
@@ -131,4 +139,6 @@ def test_the_part_still_to_occur_stands_apart():
     table = [["Year", 9, 21, 33], *PAID[1:]]
     ultimate = column(DEV_ULTIMATE(table), "Ultimate")[3]
     for result in (DEV_ULTIMATE(table), RESERVE_MACK(table)):
-        assert column(result, "Of which still to occur") == pytest.approx([0, 0, 0, ultimate / 4, ultimate / 4])
+        assert column(result, "Of which still to occur") == pytest.approx(
+            [0, 0, 0, ultimate / 4, ultimate / 4]
+        )

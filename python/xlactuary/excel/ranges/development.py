@@ -73,7 +73,9 @@ def _used(cells: Cells) -> Cells:
 
 def _ages_down(block: Cells) -> tables.Table | None:
     """The table, if its first column holds ages or periods."""
-    first = keyword(block.labels()[0])
+    first, beside = map(keyword, block.labels()[:2])
+    if _PERIOD.fullmatch(beside):
+        return None
     headed = block.kinds[0, 0] != Kind.NUMBER and not _PERIOD.fullmatch(first)
     body = block.take(slice(int(headed), None))
     if not body.shape[0] or (headed and (block.kinds[0] == Kind.NUMBER).any()):
