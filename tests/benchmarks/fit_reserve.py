@@ -32,7 +32,7 @@ START = Settings(
     thin_dispersion=0.1,
     shift=0.5,
 )
-# The density, per amount paid, given to an outcome that the model calls impossible, so that none rules the fit.
+# The density, per amount paid, of an outcome that the model calls impossible, so that none rules the fit.
 LEAST_DENSITY = 1e-4
 COARSE_NODES = NODES[(NODES >= -6) & (NODES <= 2.25)][::3]
 
@@ -80,7 +80,7 @@ def read_squares(path):
 
 
 def benchmark(squares):
-    """Factors of the positive squares, each counting as the root of its size, so that no giant is the line."""
+    """Factors of the positive squares. Each counts as the root of its size, so that no giant rules."""
     squares = squares[squares.positive]
     totals = (squares.amounts.sum(axis=1) / np.sqrt(squares.paid)[:, None]).sum(axis=0)
     return totals[1:] / totals[:-1]
@@ -108,7 +108,7 @@ def forecaster(squares, benchmarks, nodes=NODES):
     def forecast(settings):
         found = blend_development(seen, benchmarks - 1, settings)
         common = (1 - found.z) * prior_error(found.prior, settings)
-        moments = project(outlook, np.maximum(1 + found.blend, 0.01), found.variance, found.error, common)
+        moments = project(outlook, found.factors, found.variance, found.error, common)
         sd = np.sqrt(moments.process + moments.parameter + moments.shock(settings))[..., -1] + 1e-12
         scale = moments.gross[..., -1] + settings.shift * sd
         return LognormalMixture(moments.mean[..., -1], sd, scale, settings.freedom, nodes)

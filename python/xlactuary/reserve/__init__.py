@@ -1,35 +1,46 @@
-"""The distribution of a reserve, after Kreps, *Parameter Uncertainty in (Log)Normal Distributions*.
+"""The distribution of a reserve.
 
-Each age's development factor is exp(mu + sigma * z_eff), drawn once and shared by all origins. `method` is
-one of the four in `xlactuary.zeff`, or `calibrated`, a setting of `exact` chosen by a back-test.
+`reserve_range` is the recommended method: it blends the triangle with a benchmark by credibility.
+`reserve_distribution` also gives the methods of Kreps, *Parameter Uncertainty in (Log)Normal Distributions*,
+and `bootstrap_reserves` the over-dispersed Poisson bootstrap.
 
->>> from xlactuary.triangle import read_triangle
->>> paid = read_triangle([[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]])
+>>> paid = [[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]]
+>>> reserve_range(paid, benchmark="ppauto").quantile([0.05, 0.5, 0.95]).round(1).tolist()
+[146.0, 194.0, 253.0]
 >>> reserve_distribution(paid).quantile([0.05, 0.5, 0.95]).round(1).tolist()
 [163.1, 196.6, 233.0]
 >>> round(chain_ladder(paid).total_reserve, 1)
 196.2
 """
 
-from xlactuary.reserve._distribution import (
-    ReserveDistribution,
-    reserve_distribution,
-    reserves_by_origin,
-    simulate_reserves,
-)
-from xlactuary.reserve._factors import METHODS, Factors, estimate_factors
+from xlactuary.reserve._benchmarks import BENCHMARKS
+from xlactuary.reserve._blend import Blend, blend_factors
+from xlactuary.reserve._bootstrap import BootstrapReserves, bootstrap_reserves
+from xlactuary.reserve._distribution import ReserveDistribution
+from xlactuary.reserve._factors import METHODS, PAPER_METHODS, Factors, estimate_factors
 from xlactuary.reserve._mack import ChainLadder, chain_ladder
+from xlactuary.reserve._methods import reserve_distribution, reserves_by_origin, simulate_reserves
+from xlactuary.reserve._range import ReserveRange, VarianceSplit, reserve_range
 from xlactuary.reserve._ratios import link_ratios
 
 __all__ = [
+    "BENCHMARKS",
     "METHODS",
+    "PAPER_METHODS",
+    "Blend",
+    "BootstrapReserves",
     "ChainLadder",
     "Factors",
     "ReserveDistribution",
+    "ReserveRange",
+    "VarianceSplit",
+    "blend_factors",
+    "bootstrap_reserves",
     "chain_ladder",
     "estimate_factors",
     "link_ratios",
     "reserve_distribution",
+    "reserve_range",
     "reserves_by_origin",
     "simulate_reserves",
 ]

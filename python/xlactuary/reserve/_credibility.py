@@ -18,6 +18,8 @@ _LEAST_YEARLY_DEVELOPMENT = 1e-4
 _LEAST_DISPERSION = 1e-9
 _MOST_RELATIVITY = 10
 _TINY = 1e-300
+# Amounts that fall to zero or change sign would otherwise give a factor of zero or less.
+LEAST_FACTOR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,10 @@ class Estimates:
     blend: Floats
     variance: Floats  # Mack's sigma squared
     error: Floats  # the blend's standard error
-    dispersion: Floats  # one for each triangle
+
+    @property
+    def factors(self) -> Floats:
+        return np.maximum(1 + self.blend, LEAST_FACTOR)
 
 
 def blend_development(seen: Experience, benchmark: Floats, settings: Settings) -> Estimates:
@@ -51,7 +56,7 @@ def blend_development(seen: Experience, benchmark: Floats, settings: Settings) -
     counted = (seen.before != 0) | (seen.change != 0)
     # A payment's variance is proportional to this. A small or zero amount can still be followed by a claim.
     exposure = np.maximum(np.abs(seen.before), settings.small_amount * usual[..., None, :-1]) * counted
-    variance, dispersion = _variances(seen, exposure, np.maximum(abs(benchmark), least), usual[..., -1], settings)
+    variance = _variances(seen, exposure, np.maximum(abs(benchmark), least), usual[..., -1], settings)
     own, volume = _recent_average(seen, exposure, settings.half_life)
 
     prior, z, blend, error = np.empty((4, *own.shape))
@@ -68,7 +73,7 @@ def blend_development(seen: Experience, benchmark: Floats, settings: Settings) -
         shown = np.clip(blend[at] / np.maximum(benchmark[at], least[step]), 0, _MOST_RELATIVITY)
         carry = (1 - (1 - settings.carry) ** years) * (benchmark[at] > least[step])
         relativity = relativity + carry * (shown - relativity)
-    return Estimates(np.where(volume > 0, own, np.nan), prior, z, blend, variance, error, dispersion)
+    return Estimates(np.where(volume > 0, own, np.nan), prior, z, blend, variance, error)
 
 
 def prior_error(development: Floats, settings: Settings) -> Floats:
@@ -100,7 +105,7 @@ def _recent_average(seen: Experience, exposure: Floats, half_life: float) -> tup
 
 def _variances(
     seen: Experience, exposure: Floats, benchmark: Floats, size: Floats, settings: Settings
-) -> tuple[Floats, Floats]:
+) -> Floats:
     """Each age's own variance, blended with the one that the whole triangle's dispersion implies."""
     precision = 1 / np.where(exposure > 0, exposure, np.inf)
     weights = precision * seen.before
@@ -117,4 +122,4 @@ def _variances(
     # Dispersions differ by orders of magnitude, so the default counts as one observation of the log.
     dispersion = size * measured ** (pooled / (pooled + 1)) * settings.thin_dispersion ** (1 / (pooled + 1))
     expected = dispersion[..., None] * shape
-    return (squares + settings.variance_k * expected) / (freedom + settings.variance_k), dispersion
+    return np.asarray((squares + settings.variance_k * expected) / (freedom + settings.variance_k))

@@ -1,7 +1,10 @@
-"""The reserve's distribution. With shared factors the total is the recursion V <- (V + latest) * factor."""
+"""The reserve's distribution in Kreps, *Parameter Uncertainty in (Log)Normal Distributions*, section 4.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+All origins share each age's factor, so the total is the recursion V <- (V + latest) * factor.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf, isinf, log, sqrt
 
@@ -13,60 +16,83 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import refuse, seeded_generator, whole_number
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_TRIALS
-from xlactuary.reserve import _curve
-from xlactuary.reserve._factors import Factors
-from xlactuary.reserve._model import Model, Step, build_model
-from xlactuary.triangle import Triangle
+from xlactuary._base.results import Result, amount_text, scalar_or_array
+from xlactuary.reserve import _curve, _doubts
+from xlactuary.reserve._checks import checked_amounts, checked_probabilities
+from xlactuary.reserve._model import Model, Step
 from xlactuary.zeff import _deviates
 
 _LEAST_TAIL = 1e-6
 _LARGEST_MULTIPLE = 1e12  # of the amount paid to date
 _MAX_DRAWS = 100_000_000
 _LARGEST_LOG = log(_curve.HUGE)
-# Wild factors bend a curve sharply. The fineness is doubled until the watched quantiles settle.
-_FINENESS = 20
+# Wild factors bend a curve sharply, so the resolution is doubled until the watched quantiles settle. These
+# trade time against refusals; tests/reserve/test_distribution.py checks them against finer curves.
+_RESOLUTION = 20
 _SCORES = np.linspace(-5, 5, 401)
 _WATCHED = np.abs(_SCORES) <= 3.3
 _NEARBY = 6  # of those scores on either side
 _TOLERANCE = 0.01
 _MAX_WORK = 100_000
+_FINE_SCORES = np.linspace(-6.9, 6.9, 20_001)
 
 
-@dataclass(frozen=True, eq=False)
-class ReserveDistribution:
-    """What is still to be paid. `mean` and `sd` are `inf` when they do not exist, as under `exact`."""
+@dataclass(frozen=True, eq=False, repr=False)
+class ReserveDistribution(Result):
+    """What is still to be paid on accidents up to the valuation date, by one of the paper's methods.
+
+    `mean` and `sd` are `inf` when they do not exist, as under `exact`. `to_occur` is the cost of the newest
+    origin's accidents after the valuation date, at the median factors. It is left out of the distribution.
+    """
 
     mean: float
     sd: float
-    # The reserve is _unit * ultimate - _paid. _ultimate is a curve, and _rough the same at half the fineness.
-    _ultimate: Floats = field(repr=False)
-    _rough: Floats = field(repr=False)
-    _unit: float = field(repr=False)
-    _paid: float = field(repr=False)
-    _has_negative_amount: bool = field(repr=False)
+    # The reserve is _unit * ultimate - _paid. _ultimate is a curve, and _rough the same at half the resolution.
+    _ultimate: Floats
+    _rough: Floats
+    _unit: float
+    _paid: float
+    _has_negative_amount: bool
+    to_occur: float = 0.0
+    _model: Model | None = None  # only a total has it
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs a look."""
+        if self._model is None:
+            return ()
+        ends = self.quantile(_doubts.LEVELS, strict=False)
+        return (*self._model.warnings, *_doubts.about_range(self._model.triangle, ends, advise=True))
 
     def quantile(self, p: ArrayLike, *, strict: bool = True) -> Floats:
         """The amount that the reserve stays below with probability `p`.
 
-        A quantile that is too large, or that cannot be had to 1%, is refused. Without `strict` it is NaN.
+        A quantile that is too large, or that cannot be computed to 1%, is refused. Without `strict` it is NaN.
         """
-        p = np.asarray(p, dtype=float)
-        within = np.minimum(p, 1 - p) >= _LEAST_TAIL * (1 - 1e-9)
-        refuse(~within, "a probability must be from 0.0001% to 99.9999%, such as 0.95 or 95%", "p")
+        p = checked_probabilities(p)
         ultimates = _curve.quantile(self._ultimate, p)
-        in_reach, sure = np.abs(ultimates) <= _LARGEST_MULTIPLE, self._doubt(p) <= _TOLERANCE
+        in_reach, sure = np.abs(ultimates) <= _LARGEST_MULTIPLE, self._error_estimate(p) <= _TOLERANCE
         if strict:
             cause = "n is too small for so large a sigma"
             refuse(~in_reach, f"the quantile is over a trillion times the amount paid; {cause}", "p")
             refuse(~sure, f"the quantile cannot be computed to within {_TOLERANCE:.0%}; {cause}", "p")
-        return np.where(in_reach & sure, self._reserve(ultimates), np.nan)
+        return scalar_or_array(np.where(in_reach & sure, self._reserve(ultimates), np.nan))
+
+    def tvar(self, p: ArrayLike) -> Floats:
+        """The mean of the reserve beyond its quantile at `p`, which is `inf` if the mean is."""
+        p = checked_probabilities(p)
+        if isinf(self.mean):
+            return scalar_or_array(np.full(p.shape, inf))
+        weights = np.exp(-(_FINE_SCORES**2) / 2)
+        terms = weights * self._reserve(_curve.quantile(self._ultimate, ndtr(_FINE_SCORES)))
+        above = [np.interp(ndtri(p), _FINE_SCORES, v[::-1].cumsum()[::-1] - v / 2) for v in (terms, weights)]
+        return scalar_or_array(above[0] / above[1])
 
     def cdf(self, amount: ArrayLike) -> Floats:
         """The probability that the reserve is at most `amount`."""
-        amount = np.asarray(amount, dtype=float)
-        refuse(np.isnan(amount), "must be a number", "amount")
+        amount = checked_amounts(amount)
         if self.sd == 0:
-            return np.asarray(amount >= self.mean - 1e-12 * self._unit, dtype=float)
+            return scalar_or_array(amount >= self.mean - 1e-12 * self._unit)
         reach = _LARGEST_MULTIPLE * self._unit
         p = _curve.cdf(self._ultimate, (np.clip(amount, -reach, reach) + self._paid) / self._unit)
         refuse(
@@ -74,7 +100,11 @@ class ReserveDistribution:
             "the distribution is not computed past a trillion times the amount paid",
             "amount",
         )
-        return p
+        return scalar_or_array(p)
+
+    def sf(self, amount: ArrayLike) -> Floats:
+        """The probability that the reserve exceeds `amount`."""
+        return 1 - self.cdf(amount)
 
     def capped_moments(self, cap: float) -> tuple[float, float]:
         """The mean and standard deviation of min(reserve, cap)."""
@@ -82,13 +112,19 @@ class ReserveDistribution:
             raise InputError("must be within a trillion times the amount paid", argument="cap")
         if isinf(self.sd) and self._has_negative_amount:
             return -inf, inf  # the lower tail is then as heavy as the upper
-        scores = np.linspace(-6.9, 6.9, 20_001)
-        weights = np.exp(-(scores**2) / 2)
-        amounts = np.minimum(self._reserve(_curve.quantile(self._ultimate, ndtr(scores))), cap)
+        weights = np.exp(-(_FINE_SCORES**2) / 2)
+        amounts = np.minimum(self._reserve(_curve.quantile(self._ultimate, ndtr(_FINE_SCORES))), cap)
         mean = amounts[0] + np.average(amounts - amounts[0], weights=weights)
         return float(mean), sqrt(np.average((amounts - mean) ** 2, weights=weights))
 
-    def _doubt(self, p: Floats) -> Floats:
+    def _columns(self) -> Mapping[str, ArrayLike]:
+        return {"Probability": _doubts.TABLE_LEVELS, "Reserve": self.quantile(_doubts.TABLE_LEVELS, strict=False)}
+
+    def _headline(self) -> str:
+        low, median, high = map(amount_text, self.quantile(_doubts.LEVELS, strict=False))
+        return f"median {median}, 90% range {low} to {high}"
+
+    def _error_estimate(self, p: Floats) -> Floats:
         """The largest difference near `p`, since two curves that are both wrong agree where they cross."""
         places = np.rint((ndtri(p) - _SCORES[0]) / (_SCORES[1] - _SCORES[0])).astype(np.int64)
         return np.asarray(
@@ -97,7 +133,7 @@ class ReserveDistribution:
 
     @cached_property
     def _differences(self) -> Floats:
-        """How far the two finenesses differ, over the larger of the reserve and its interquartile range."""
+        """How far the two resolutions differ, over the larger of the reserve and its interquartile range."""
         fine, rough = (_curve.quantile(curve, ndtr(_SCORES)) for curve in (self._ultimate, self._rough))
         low, high = _curve.quantile(self._ultimate, np.array([0.25, 0.75]))
         size = np.maximum(np.abs(fine - self._paid / self._unit), max(high - low, 1e-9))
@@ -107,89 +143,63 @@ class ReserveDistribution:
         return np.full(ultimates.shape, self.mean) if self.sd == 0 else self._unit * ultimates - self._paid
 
 
-def reserve_distribution(
-    triangle: Triangle, *, method: str = "exact", factors: Factors | None = None, theta: float | None = None
-) -> ReserveDistribution:
-    """The total reserve, by numerical convolution.
-
-    `factors` are used as they stand, and are by default `estimate_factors(triangle, method=method)`.
-    `theta` is 0 by default. `calibrated` is `exact` with its own estimates and a theta of 2.
-    """
-    model = build_model(triangle, method, factors, theta)
-    unit = float(np.abs(triangle.latest).sum())
-    paid = sum(step.joining for step in model.steps)
+def convolved_total(model: Model) -> ReserveDistribution:
+    unit = float(np.abs(model.triangle.latest).sum())
     mean, sd = _running_moments(model.steps, model.method)[-1]
     has_negative = any(step.joining < 0 for step in model.steps)
 
-    def convolved(fineness: int) -> Floats:
-        ultimate = np.zeros_like(_curve.scores(fineness))
-        for step, factor in _factor_curves(model, model.steps, fineness):
+    def convolved(resolution: int) -> Floats:
+        ultimate = np.zeros_like(_curve.scores(resolution))
+        for step, factor in _factor_curves(model, model.steps, resolution):
             ultimate = _curve.multiply(ultimate + step.joining / unit, factor)
         return ultimate
 
-    ultimate = convolved(_FINENESS // 2)
-    for fineness in (_FINENESS, 2 * _FINENESS, 4 * _FINENESS):
-        ultimate, rough = convolved(fineness), ultimate
-        found = ReserveDistribution(mean, sd, ultimate, rough, unit, paid, has_negative)
-        if found._differences[_WATCHED].max() <= _TOLERANCE / 2 or len(model.steps) * fineness**2 > _MAX_WORK:
+    ultimate, to_occur = convolved(_RESOLUTION // 2), float(model.to_occur.sum())
+    for resolution in (_RESOLUTION, 2 * _RESOLUTION, 4 * _RESOLUTION):
+        ultimate, rough = convolved(resolution), ultimate
+        found = ReserveDistribution(mean - model.paid, sd, ultimate, rough, unit, model.paid, has_negative, to_occur, model)
+        if found._differences[_WATCHED].max() <= _TOLERANCE / 2 or len(model.steps) * resolution**2 > _MAX_WORK:
             break
     return found
 
 
-def reserves_by_origin(
-    triangle: Triangle, *, method: str = "exact", factors: Factors | None = None, theta: float | None = None
-) -> tuple[ReserveDistribution, ...]:
-    """Each origin's reserve alone. Their quantiles do not add up to the total's."""
-    model = build_model(triangle, method, factors, theta)
-    to_ultimate = ones = np.ones_like(_curve.scores(_FINENESS))
+def convolved_origins(model: Model) -> tuple[ReserveDistribution, ...]:
+    to_ultimate = ones = np.ones_like(_curve.scores(_RESOLUTION))
     # A product is the same in any order, so one unit is carried from the last age back to the first. Its log
     # is a plain sum, which needs no refining.
     steps = [replace(step, joining=float(step is model.steps[-1])) for step in reversed(model.steps)]
-    moments = _running_moments(steps, model.method)[1:]
-    from_column = {}
-    for (step, factor), (mean, sd) in zip(_factor_curves(model, steps, _FINENESS), moments, strict=True):
-        to_ultimate = _curve.multiply(to_ultimate, factor)
-        from_column[step.column] = (mean, sd, to_ultimate)
+    moments, curves = _running_moments(steps, model.method), [ones]
+    for _, factor in _factor_curves(model, steps, _RESOLUTION):
+        curves.append(to_ultimate := _curve.multiply(to_ultimate, factor))
 
-    def of_origin(latest: float, column: int) -> ReserveDistribution:
-        if latest == 0 or column not in from_column:
+    def of_origin(latest: float, amount: float, to_occur: float, count: int) -> ReserveDistribution:
+        if count == 0:
             return ReserveDistribution(0.0, 0.0, ones, ones, abs(latest) or 1.0, latest, latest < 0)
-        mean, sd, curve = from_column[column]
-        signed = curve if latest > 0 else -curve[::-1]
-        return ReserveDistribution(
-            latest * mean, abs(latest) * sd, signed, signed, abs(latest), latest, latest < 0
-        )
+        mean, sd = moments[count]
+        curve = curves[count] if latest > 0 else -curves[count][::-1]
+        return ReserveDistribution(amount * mean - latest, abs(amount) * sd, curve, curve, abs(amount), latest, latest < 0, to_occur)
 
-    return tuple(map(of_origin, triangle.latest.tolist(), triangle.latest_columns.tolist()))
+    columns = (model.triangle.latest, model.amounts, model.to_occur, len(steps) - model.first_steps)
+    return tuple(map(of_origin, *(column.tolist() for column in columns)))
 
 
-def simulate_reserves(
-    triangle: Triangle,
-    *,
-    method: str = "exact",
-    factors: Factors | None = None,
-    theta: float | None = None,
-    trials: int = 100_000,
-    seed: int = 1,
-) -> Floats:
-    """Total reserves drawn as in the paper, as a check on `reserve_distribution`."""
-    model = build_model(triangle, method, factors, theta)
+def simulated_totals(model: Model, trials: int, seed: int) -> Floats:
     most = min(MAX_TRIALS, _MAX_DRAWS // max(len(model.steps), 1))
     trials = whole_number(trials, "trials", least=1, most=most)
     rng = seeded_generator(seed)
-    ultimates, largest = np.zeros(trials), _curve.HUGE * np.abs(triangle.latest).sum()
+    ultimates, largest = np.zeros(trials), _curve.HUGE * np.abs(model.triangle.latest).sum()
     for step in model.steps:
         z = _deviates.draw(rng, trials, step.n, model.theta, model.method) if step.sigma else np.zeros(1)
         ultimates = np.clip((ultimates + step.joining) * _factor(step, z), -largest, largest)
-    return ultimates - sum(step.joining for step in model.steps)
+    return ultimates - model.paid
 
 
 def _factor(step: Step, z: Floats) -> Floats:
     return np.exp(np.clip(step.mu + step.sigma * z, -_LARGEST_LOG, _LARGEST_LOG))
 
 
-def _factor_curves(model: Model, steps: Sequence[Step], fineness: int) -> Iterator[tuple[Step, Floats]]:
-    scores = _curve.scores(fineness)
+def _factor_curves(model: Model, steps: Sequence[Step], resolution: int) -> Iterator[tuple[Step, Floats]]:
+    scores = _curve.scores(resolution)
     lower_half = ndtr(scores[scores < 0])
     deviates = {}
     for n in {step.n for step in steps if step.sigma}:
@@ -200,18 +210,18 @@ def _factor_curves(model: Model, steps: Sequence[Step], fineness: int) -> Iterat
 
 
 def _running_moments(steps: Sequence[Step], method: str) -> list[tuple[float, float]]:
-    """The reserve's mean and standard deviation in closed form, at the start and after each step."""
+    """The ultimate's mean and standard deviation in closed form, at the start and after each step."""
     moments = [(0.0, 0.0)]
-    mean = variance = paid = np.float64(0)
+    mean = variance = np.float64(0)
     with np.errstate(over="ignore", invalid="ignore"):
         for step in steps:
             first, second = (_deviates.log_mean_exp(k * step.sigma, step.n, method) for k in (1, 2))
-            mean, paid = mean + step.joining, paid + step.joining
+            mean += step.joining
             if mean or variance:
                 growth = np.exp(step.mu + first)
                 variance = growth**2 * (variance + (variance + mean**2) * np.expm1(second - 2 * first))
                 mean *= growth
-            moments.append((_finite_or_inf(mean - paid), _finite_or_inf(np.sqrt(variance))))
+            moments.append((_finite_or_inf(mean), _finite_or_inf(np.sqrt(variance))))
     return moments
 
 

@@ -1,32 +1,42 @@
-"""mu, sigma and n of each age's log factor, with a note for every default that stands in for data."""
+"""mu, sigma and n of each age's log factor, with a note for every default that stands in for data.
 
-from collections.abc import Iterable
+They are the maximum-likelihood estimates of Kreps, *Parameter Uncertainty in (Log)Normal Distributions*.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf, isnan, log, nan, sqrt
+from numbers import Real
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlactuary import zeff
 from xlactuary._base.arrays import Flags, Floats
 from xlactuary._base.checks import check_choice
 from xlactuary._base.errors import InputError
-from xlactuary.reserve._ratios import check_triangle, link_ratios, observed_ratios, settled_ages
+from xlactuary._base.results import Result
+from xlactuary.development._averages import settled_ages
+from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts
+from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, falls_steeply, log_ratios, own_selections
 from xlactuary.triangle import Triangle
 
-METHODS = (*zeff.METHODS, "calibrated")
+PAPER_METHODS = (*zeff.METHODS, "calibrated")
+METHODS = (*PAPER_METHODS, "credibility")
 
 # The paper takes five years, counts every age as a sample of five, and guesses a lone factor's sigma.
 PAPER_YEARS = 5
 PAPER_GUESS = 0.001
-LARGEST_SIGMA = 5
 # Late payments come in lumps, so `calibrated` takes a thinly observed sigma to be at least mu, up to this.
+# More widens its range. tests/reserve/test_factors.py holds it.
 _LARGEST_LATE_FLOOR = 0.05
 _ROUNDING = 1e-13
 _MOST_NAMES = 12
 
 
-@dataclass(frozen=True, eq=False)
-class Factors:
+@dataclass(frozen=True, eq=False, repr=False)
+class Factors(Result):
     """A row for the development from each age, in months, to the next. Rows from the last age are a tail.
 
     mu and sigma belong to the log of the factor, and n is the sample size behind them. NaN is unknown.
@@ -38,35 +48,61 @@ class Factors:
     sigma: Floats
     n: Floats
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    # What `estimate_factors` gave and was given, so that a fault is not blamed on an override.
+    _estimated_mu: Floats | None = None
+    _years: int | None = None
+
+    def _columns(self) -> Mapping[str, ArrayLike]:
+        notes = self.notes or ("",) * len(self.ages)
+        return {"age": self.ages, "mu": self.mu, "sigma": self.sigma, "n": self.n, "notes": notes}
+
+    def _headline(self) -> str:
+        return f"{len(self.ages)} ages, median factor to ultimate {np.exp(np.sum(self.mu)):.4g}"
 
 
 def estimate_factors(
-    triangle: Triangle,
+    triangle: Any,
     *,
     method: str = "exact",
     years: int | None = None,
-    exclude: Iterable[tuple[object, float]] = (),
+    exclude: Iterable[Exclusion] = (),
     tail: float = 1.0,
     tail_sigma: float | None = None,
+    selected: Any = None,
 ) -> Factors:
     """The mean and standard deviation (divisor n) of the latest log factors at each age.
 
     Args:
+        triangle: Cumulative amounts: a `Triangle`, or any table that `read_triangle` takes.
         method: Only `calibrated` differs: it weights the factors by volume and widens thinly observed ages.
         years: How many of the latest origins count at each age. By default 5, or all for `calibrated`.
-        exclude: Pairs of an origin and the age at which its factor starts. No older factor takes its place.
+        exclude: Link ratios to leave out, as for `development.average_factors`. No older one steps in.
         tail: The median factor from the last age to ultimate.
         tail_sigma: The sigma of its log. By default, that of a lone factor.
+        selected: Plain age-to-age factors to use as the medians, and perhaps a tail. NaN keeps the estimate.
+
+    Returns:
+        The table, which `reserve_distribution` takes as `factors`.
+
+    >>> estimate_factors([[100, 200, 220], [110, 230, 250], [120, 235], [130]]).mu.round(4).tolist()
+    [0.701, 0.0893]
     """
-    check_choice(method, METHODS, "method")
-    check_triangle(triangle)
-    _check_options(years, tail, tail_sigma)
+    if method == "credibility":
+        raise InputError("the credibility method's table comes from blend_factors", argument="method")
+    check_choice(method, PAPER_METHODS, "method")
+    triangle, tail_sigma = checked_triangle(triangle), checked_tail_sigma(tail_sigma)
+    if years is not None and not (isinstance(years, Real) and years >= 1 and years % 1 == 0):
+        raise InputError("must be a whole number, 1 or more", argument="years")
+    chosen, tail, doubts = own_selections(triangle, selected, tail)
     calibrated = method == "calibrated"
     window = years or (inf if calibrated else PAPER_YEARS)
-    logs, observed = np.log(link_ratios(triangle)), observed_ratios(triangle)
-    _refuse_increments(logs)
+    logs, observed = log_ratios(triangle), np.isfinite(link_amounts(triangle)[0])
+    if falls_steeply(logs):
+        reason = "many amounts fall steeply, as in an incremental triangle; give cumulative amounts"
+        raise InputError(reason, argument="triangle")
     recent = observed & (observed[::-1].cumsum(axis=0)[::-1] <= window)
-    excluded = _excluded(triangle, observed, exclude)
+    excluded = excluded_ratios(triangle, exclude)
     unusable = recent & np.isnan(logs)
     used = recent & ~unusable & ~excluded
 
@@ -78,14 +114,24 @@ def estimate_factors(
         row.name(triangle, (excluded & ~recent)[:, age], "excluded, but older than the years in use")
     settled = settled_ages(np.array([row.mu for row in rows]))
     for age, row in enumerate(rows):
-        if row.count == 0:
+        if np.isfinite(chosen[age]):
+            row.select(chosen[age])
+        if isnan(row.mu):
             row.lacks_data(settled=bool(settled[age]))
         else:
             row.fill_in([earlier.sigma for earlier in rows[:age]], int(min(window, PAPER_YEARS)), calibrated)
     if tail != 1 or tail_sigma:
         rows.append(_tail(tail, tail_sigma, [row.sigma for row in rows], calibrated))
     mu, sigma, n = np.array([(row.mu, row.sigma, row.n) for row in rows]).T
-    return Factors(triangle.ages[: len(rows)], mu, sigma, n, tuple("; ".join(row.notes) for row in rows))
+    notes = tuple("; ".join(row.notes) for row in rows)
+    return Factors(triangle.ages[: len(rows)], mu, sigma, n, notes, doubts, mu.copy(), years)
+
+
+def listed(triangle: Triangle, origins: Flags) -> str:
+    names = [triangle.origins[origin] for origin in np.flatnonzero(origins)]
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES - 1 :] = [f"and {len(names) - _MOST_NAMES + 1} more"]
+    return ", ".join(names)
 
 
 @dataclass
@@ -97,11 +143,12 @@ class _Row:
     notes: list[str]
 
     def name(self, triangle: Triangle, origins: Flags, fate: str) -> None:
-        names = [triangle.origins[origin] for origin in np.flatnonzero(origins)]
-        if len(names) > _MOST_NAMES:
-            names[_MOST_NAMES - 1 :] = [f"and {len(names) - _MOST_NAMES + 1} more"]
-        if names:
-            self.notes.append(f"{', '.join(names)} {fate}")
+        if origins.any():
+            self.notes.append(f"{listed(triangle, origins)} {fate}")
+
+    def select(self, factor: float) -> None:
+        self.notes.append("selected" + ("" if isnan(self.mu) else f" in place of {np.exp(self.mu):.4f}"))
+        self.mu = log(factor)
 
     def lacks_data(self, *, settled: bool) -> None:
         self.n = PAPER_YEARS
@@ -115,8 +162,8 @@ class _Row:
     def fill_in(self, earlier_sigmas: list[float], least_n: int, calibrated: bool) -> None:
         if self.count < least_n:
             self.n = least_n
-            self.notes.append(f"{self.count} factor{'s' * (self.count > 1)}, n taken as {least_n}")
-        if self.count == 1:
+            self.notes.append(f"{self.count} factor{'s' * (self.count != 1)}, n taken as {least_n}")
+        if self.count <= 1:
             self.sigma = _smaller_of_last_two(earlier_sigmas)
             if isnan(self.sigma):
                 self.notes.append("no sigma from a lone factor and none at an earlier age, so enter one")
@@ -156,36 +203,3 @@ def _tail(factor: float, sigma: float | None, earlier_sigmas: list[float], calib
         if calibrated:
             row.widen()
     return row
-
-
-def _check_options(years: int | None, tail: float, tail_sigma: float | None) -> None:
-    if years is not None and not (years >= 1 and years % 1 == 0):
-        raise InputError("must be a whole number, 1 or more", argument="years")
-    if not 0.5 <= tail <= 100:
-        raise InputError("must be a factor from 0.5 to 100, such as 1.05", argument="tail")
-    if tail_sigma is not None and not 0 <= tail_sigma <= LARGEST_SIGMA:
-        raise InputError(f"must be from 0 to {LARGEST_SIGMA}", argument="tail_sigma")
-
-
-def _refuse_increments(logs: Floats) -> None:
-    """Cumulative amounts may fall, but not steeply at a third of all steps."""
-    if (logs < log(0.8)).sum() >= max(4, np.isfinite(logs).sum() / 3):
-        raise InputError(
-            "many amounts fall steeply, as in an incremental triangle; give cumulative amounts",
-            argument="triangle",
-        )
-
-
-def _excluded(triangle: Triangle, observed: Flags, exclude: Iterable[tuple[object, float]]) -> Flags:
-    excluded = np.zeros_like(observed)
-    rows = {origin.casefold(): row for row, origin in enumerate(triangle.origins)}
-    for place, (origin, age) in enumerate(exclude):
-        row = rows.get(str(origin).casefold())
-        if row is None:
-            raise InputError(f"the triangle has no origin {origin}", argument="exclude", index=(place, 0))
-        column = observed[row] & (triangle.ages[:-1] == age)
-        if not column.any():
-            reason = f"origin {origin} has no factor that starts at {age:g} months"
-            raise InputError(reason, argument="exclude", index=(place, 1))
-        excluded[row] |= column
-    return excluded

@@ -39,11 +39,8 @@ class LognormalMixture:
 
     @cached_property
     def _sigmas(self) -> Floats:
-        return self.sigma(self.freedom * np.exp(self.nodes))
-
-    def sigma(self, chi_square: Floats) -> Floats:
-        """The standard deviation of log X, given the chi-square variable."""
-        cv = np.asarray(self.sd / self.scale)[..., None]
+        """The standard deviation of log X at each node."""
+        cv, chi_square = np.asarray(self.sd / self.scale)[..., None], self.freedom * np.exp(self.nodes)
         return np.sqrt(np.log1p(cv**2 * (self.freedom - 2) / chi_square))
 
     def cdf(self, amount: Floats) -> Floats:

@@ -1,65 +1,119 @@
 """A triangle and its factors, checked against each other and reduced to what the calculation needs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from math import log, sqrt
+from typing import Any
 
 import numpy as np
 
-from xlactuary._base.arrays import Flags, Floats
-from xlactuary._base.checks import check_choice
+from xlactuary._base.arrays import Flags, Floats, Ints
+from xlactuary._base.checks import as_floats, check_choice
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
-from xlactuary.reserve._factors import LARGEST_SIGMA, METHODS, Factors, estimate_factors
-from xlactuary.reserve._ratios import MAX_AGES, check_triangle, link_ratios
+from xlactuary.reserve._blend import Blend
+from xlactuary.reserve._checks import LARGEST_SIGMA, MAX_AGES, checked_triangle, log_ratios
+from xlactuary.reserve._factors import METHODS, Factors, estimate_factors
+from xlactuary.reserve._part_year import Standing, standing
 from xlactuary.triangle import Triangle
 from xlactuary.zeff import _deviates
 
+# More narrows the tails. Chosen by the back-test, and held by tests/reserve/test_settings.py.
 CALIBRATED_THETA = 2.0
 
 _LARGEST_MU = 20
-# At an age whose ratios are all below the top of this range, a mu within it is a factor that lacks its log.
-_MATURE_FACTORS = (0.9, 1.25)
+# A typed mu under this is never taken for a factor, since a factor so low is as rare as a slip.
+_LEAST_FACTOR_AS_MU = 0.9
+# The development before the first age borrows the first age's variance, in proportion to at least this mu.
+_LEAST_FIRST_MU = 0.1
 
 
 @dataclass(frozen=True)
 class Step:
-    """One age: the latest amounts that join there, and the factor that then carries the whole forward."""
+    """A stretch of ages: the latest amounts that join at its start, and the factor that carries all forward."""
 
-    column: int
     joining: float
     mu: float
     sigma: float
     n: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
     """The steps from the first age at which there is something to develop. `method` is one of z_eff's."""
 
+    triangle: Triangle
     steps: tuple[Step, ...]
     method: str
     theta: float
+    first_steps: Ints  # by origin; past the last step if it has nothing to develop
+    amounts: Floats  # by origin, the latest amount times the share of its accidents that have occurred
+    warnings: tuple[str, ...]
+
+    @property
+    def paid(self) -> float:
+        """The latest amounts of the origins that develop."""
+        return float(self.triangle.latest[self.first_steps < len(self.steps)].sum())
+
+    @property
+    def to_occur(self) -> Floats:
+        """By origin, the cost of accidents after the valuation date at the median factors."""
+        logs = np.append([step.mu for step in self.steps], 0)[::-1].cumsum()[::-1]
+        return (self.triangle.latest - self.amounts) * np.exp(np.minimum(logs[self.first_steps], 200))
 
 
-def build_model(triangle: Triangle, method: str, factors: Factors | None, theta: float | None) -> Model:
+def build_model(table: Any, method: str, factors: Any, theta: float | None) -> Model:
     check_choice(method, METHODS, "method")
-    check_triangle(triangle)
+    triangle = checked_triangle(table)
     deviate, theta = _deviate(method, theta)
-    given = factors is not None
-    if factors is None:
-        factors = estimate_factors(triangle, method=method)
-    table = _as_table(factors)
-    _check_ages(table[:, 0], triangle.ages)
-    latest, starts = triangle.latest, triangle.latest_columns
-    needed = np.arange(len(table)) >= starts[latest != 0].min()
-    fault = _first_fault(triangle, table, needed, theta if deviate == "exact" else None)
+    if isinstance(factors, Blend):
+        raise InputError("this table is the credibility method's; give credibility as the method", argument="factors")
+    given = isinstance(factors, Factors)
+    if not given:
+        factors = estimate_factors(triangle, method=method, selected=factors)
+    rows = _as_table(factors)
+    _check_ages(rows[:, 0], triangle.ages)
+    columns = triangle.latest_columns
+    starts = columns - (triangle.latest_ages < triangle.ages[columns])
+    needed = np.arange(len(rows)) >= starts[triangle.latest != 0].min()
+    typed = rows[:, 1] != factors._estimated_mu if np.shape(factors._estimated_mu) == needed.shape else needed
+    fault = _first_fault(triangle, rows, needed, typed, theta if deviate == "exact" else None)
     if fault is not None:
-        reason, index = fault
-        if given:
-            raise InputError(reason, argument="factors", index=index)
-        raise InputError(f"{reason} in a table of factors", argument="triangle")
-    joining = np.bincount(starts, latest, minlength=len(table))
-    steps = (Step(int(k), float(joining[k]), *table[k, 1:].tolist()) for k in np.flatnonzero(needed))
-    return Model(tuple(steps), deviate, theta)
+        raise _blamed(*fault, rows, factors._years, given=given)
+
+    at = standing(triangle, np.exp(np.where(needed, rows[:, 1], np.nan)))
+    stretches = list(_stretches(rows[:, 1:].tolist(), at, triangle.latest != 0))
+    counts = np.sum([passing for passing, _ in stretches], axis=0, dtype=np.int64) + 0 * columns
+    first_steps = len(stretches) - counts
+    amounts = triangle.latest * np.where(counts > 0, at.occurred, 1)
+    joining = np.bincount(first_steps, amounts, minlength=len(stretches)).tolist()
+    steps = tuple(Step(amount, *row) for amount, (_, row) in zip(joining, stretches, strict=False))
+    return Model(triangle, steps, deviate, theta, first_steps, amounts, factors.warnings)
+
+
+def _stretches(rows: list[list[float]], at: Standing, live: Flags) -> Iterator[tuple[Flags, tuple[float, float, float]]]:
+    """The origins that go through each stretch, and its mu, sigma and n.
+
+    A period is cut where an origin on a partial diagonal stands. Its mu and variance are shared out.
+    """
+    if at.opening.size:
+        (mu, sigma, n), opening = rows[0], log(at.opening[0])
+        rows = [[opening, sigma * sqrt(abs(opening) / max(abs(mu), _LEAST_FIRST_MU)), n], *rows]
+    for (mu, sigma, n), ahead in zip(rows, at.ahead.T * live, strict=True):
+        for more, less in pairwise(sorted({0.0, *ahead.tolist()}, reverse=True)):
+            yield ahead >= more, (mu * (more - less), sigma * sqrt(more - less), n)
+
+
+def _blamed(reason: str, index: tuple[int, int], rows: Floats, years: int | None, *, given: bool) -> InputError:
+    _, _, sigma, n = rows[index[0]]
+    if n == years and (index[1] == 3 or (years == 1 and np.isnan(sigma))):
+        lack = "give a sigma" if years == 1 else "use the exact method, which needs years + theta of 3 or more"
+        return InputError(f"{years} is too few to {lack}; use more years", argument="years")
+    if given:
+        return InputError(reason, argument="factors", index=index)
+    remedy = "" if index[1] == 3 else ", or use the credibility method"
+    return InputError(f"{reason} in a table of factors{remedy}", argument="triangle")
 
 
 def _deviate(method: str, theta: float | None) -> tuple[str, float]:
@@ -75,7 +129,7 @@ def _deviate(method: str, theta: float | None) -> tuple[str, float]:
 
 def _as_table(factors: Factors) -> Floats:
     columns = [
-        np.asarray(column, dtype=float) for column in (factors.ages, factors.mu, factors.sigma, factors.n)
+        as_floats(column, "factors") for column in (factors.ages, factors.mu, factors.sigma, factors.n)
     ]
     if any(column.shape != (columns[0].size,) for column in columns):
         raise InputError("needs an age, mu, sigma and n in every row", argument="factors")
@@ -97,13 +151,23 @@ def _check_ages(ages: Floats, triangle_ages: Floats) -> None:
 
 
 def _lacks_log(triangle: Triangle, mu: Floats) -> Flags:
-    least, most = _MATURE_FACTORS
-    mature = np.fmax.reduce(link_ratios(triangle), axis=0) < most
-    return np.asarray(np.pad(mature, (0, mu.size - mature.size)) & (mu >= least) & (mu <= most))
+    """Where mu is above every log ratio, and nearer to them once it is taken as the factor itself.
+
+    An age without ratios, such as the tail, is compared with the last age that has some.
+    """
+    lacks = np.zeros(mu.size, dtype=bool)
+    columns, logs = log_ratios(triangle).T, np.zeros(1)
+    for row, value in enumerate(mu.tolist()):
+        if row < len(columns) and np.isfinite(columns[row]).any():
+            logs = columns[row][np.isfinite(columns[row])]
+        if value >= _LEAST_FACTOR_AS_MU and value > logs.max() + 1e-3:
+            centre = np.median(logs)
+            lacks[row] = abs(log(value) - centre) < abs(value - centre)
+    return lacks
 
 
 def _first_fault(
-    triangle: Triangle, table: Floats, needed: Flags, exact_theta: float | None
+    triangle: Triangle, table: Floats, needed: Flags, typed: Flags, exact_theta: float | None
 ) -> tuple[str, tuple[int, int]] | None:
     """What is wrong with the first unusable value, worded to end in its remedy, and where that value is."""
     ages, mu, sigma, n = table.T
@@ -113,10 +177,10 @@ def _first_fault(
         (np.isnan(mu), 1, "there is no usable factor from {} months; enter its mu and sigma"),
         (np.isnan(sigma), 2, "there are too few factors to give a sigma from {} months; enter one"),
         (np.abs(mu) > _LARGEST_MU, 1, "mu from {} months is the log of a factor; enter one from -20 to 20"),
-        (_lacks_log(triangle, mu), 1, "mu from {} months looks like the factor itself; enter its log, by LN"),
+        (_lacks_log(triangle, np.where(typed, mu, 0)), 1, "mu from {} months looks like the factor itself; enter its log, by LN"),
         ((sigma < 0) | (sigma > LARGEST_SIGMA), 2, "sigma from {} months is out of range; enter 0 to 5"),
         (~((n >= 1) & (n == np.floor(n))), 3, "n from {} months is a sample size; enter a whole number"),
-        (too_few, 3, "the exact method needs n + theta of 3 or more from {} months; raise theta, or n"),
+        (too_few, 3, "the exact method needs n + theta of 3 or more from {} months; raise theta or n, which the number of years sets"),
     ]
     for faulty, column, reason in faults:
         if (rows := np.flatnonzero(faulty & needed)).size:

@@ -1,0 +1,88 @@
+"""What every reserve range asks of its triangle, its selections and its probabilities."""
+
+from math import log
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlactuary._base.arrays import Floats
+from xlactuary._base.checks import as_floats, as_vector, refuse
+from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
+from xlactuary.development import DevelopmentFactors, factors_at, link_ratios, selection_doubts
+from xlactuary.development._interpolation import exposure_basis
+from xlactuary.development._selections import selected_factors
+from xlactuary.triangle import Triangle, as_triangle
+
+MAX_AGES = 600
+LARGEST_SIGMA = 5
+
+_LEAST_AMOUNT, _LARGEST_AMOUNT = 1e-30, 1e30
+_LEAST_TAIL = 1e-6
+
+
+def checked_triangle(table: Any) -> Triangle:
+    triangle = as_triangle(table)
+    check_limit(triangle.ages.size, MAX_AGES, "ages", argument="triangle")
+    sizes = np.abs(triangle.values)
+    refuse((sizes > 0) & (sizes < _LEAST_AMOUNT), "the amount is too small to divide by", "triangle")
+    refuse(sizes > _LARGEST_AMOUNT, "the amount is too large to compute with", "triangle")
+    if triangle.ages.size < 2:
+        raise InputError("a reserve needs amounts at two or more ages", argument="triangle")
+    if not triangle.latest.any():
+        raise InputError("every latest amount is zero, so there is nothing to develop", argument="triangle")
+    return triangle
+
+
+def log_ratios(triangle: Triangle) -> Floats:
+    """The logs of the link ratios between two amounts above zero. Any other is NaN."""
+    ratios = link_ratios(triangle)
+    return np.log(np.where(ratios > 0, ratios, np.nan))
+
+
+def falls_steeply(logs: Floats) -> bool:
+    """Cumulative amounts may fall, but seldom steeply at a third of all steps."""
+    return bool((logs < log(0.8)).sum() >= max(4, np.isfinite(logs).sum() / 3))
+
+
+def checked_tail_sigma(tail_sigma: float | None) -> float | None:
+    if tail_sigma is None:
+        return None
+    sigma = as_floats(tail_sigma, "tail_sigma")
+    if sigma.ndim or not 0 <= sigma <= LARGEST_SIGMA:
+        raise InputError(f"must be from 0 to {LARGEST_SIGMA}", argument="tail_sigma")
+    return float(sigma)
+
+
+def own_selections(triangle: Triangle, factors: Any, tail: float) -> tuple[Floats, float, tuple[str, ...]]:
+    """The selected factor from each of the triangle's ages or NaN, the tail after the last, and any doubts."""
+    steps = triangle.ages.size - 1
+    if factors is None:
+        return np.full(steps, np.nan), DevelopmentFactors(triangle.ages[:1], np.empty(0), tail).tail, ()
+    if not isinstance(factors, DevelopmentFactors):
+        values = as_vector(factors, "factors")
+        if np.isnan(values).any() and values.size in (steps, steps + 1):
+            factors = DevelopmentFactors(triangle.ages, values[:steps], *np.nan_to_num(values[steps:], nan=1))
+    selected = selected_factors(triangle, factors, None if tail == 1 else tail)
+    doubts = tuple(selection_doubts(triangle, selected).values())
+    if np.array_equal(selected.ages, triangle.ages):
+        return selected.factors, selected.tail, doubts
+    basis = exposure_basis(triangle, None)
+    to_ultimate = factors_at(selected.ages, selected.to_ultimate, triangle.ages, basis=basis)
+    if np.isnan(to_ultimate[-1]):
+        raise InputError("a factor after the triangle's last age is blank", argument="factors")
+    return to_ultimate[:-1] / to_ultimate[1:], float(to_ultimate[-1]), doubts
+
+
+def checked_probabilities(p: ArrayLike) -> Floats:
+    p = as_floats(p, "p")
+    within = np.minimum(p, 1 - p) >= _LEAST_TAIL * (1 - 1e-9)
+    refuse(~within, "a probability must be from 0.0001% to 99.9999%, such as 0.95 or 95%", "p")
+    return p
+
+
+def checked_amounts(amount: ArrayLike) -> Floats:
+    amount = as_floats(amount, "amount")
+    refuse(np.isnan(amount), "must be a number", "amount")
+    return amount
