@@ -101,7 +101,9 @@ def forecaster(squares, benchmarks, nodes=NODES):
     used, columns = squares.known[:, 1:], squares.columns
     steps = np.arange(used.shape[1])
     before, change = squares.amounts[:, :, :-1] * used, np.diff(squares.amounts) * used
-    before, change, latest = (np.broadcast_to(a, benchmarks.shape[:-2] + a.shape) for a in (before, change, squares.latest))
+    before, change, latest = (
+        np.broadcast_to(a, benchmarks.shape[:-2] + a.shape) for a in (before, change, squares.latest)
+    )
     seen = Experience(before, change, latest, columns, np.arange(columns.size), np.ones(steps.size))
     outlook = Outlook(latest, np.ones(columns.size), 1.0 * ~used, steps + 1.0 - columns[:, None])
 
@@ -130,7 +132,9 @@ def estimate_settings(squares, iterations=100):
         penalty = ((free - start) ** 2).sum() / 2
         return (penalty - np.log(density + LEAST_DENSITY).mean(axis=0).sum()) / np.sqrt(paid.size)
 
-    return _from_free(minimize(loss, start, method="L-BFGS-B", options={"ftol": 1e-7, "maxiter": iterations}).x)
+    return _from_free(
+        minimize(loss, start, method="L-BFGS-B", options={"ftol": 1e-7, "maxiter": iterations}).x
+    )
 
 
 # `carry` is a share, and a variance exists only above two degrees of freedom. The rest are positive.

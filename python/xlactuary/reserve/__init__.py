@@ -16,12 +16,11 @@ and `bootstrap_reserves` the over-dispersed Poisson bootstrap.
 from xlactuary.reserve._benchmarks import BENCHMARKS
 from xlactuary.reserve._blend import Blend, blend_factors
 from xlactuary.reserve._bootstrap import BootstrapReserves, bootstrap_reserves
+from xlactuary.reserve._chain_ladder import ChainLadder, chain_ladder, link_ratios
 from xlactuary.reserve._distribution import ReserveDistribution
 from xlactuary.reserve._factors import METHODS, PAPER_METHODS, Factors, estimate_factors
-from xlactuary.reserve._mack import ChainLadder, chain_ladder
 from xlactuary.reserve._methods import reserve_distribution, reserves_by_origin, simulate_reserves
 from xlactuary.reserve._range import ReserveRange, VarianceSplit, reserve_range
-from xlactuary.reserve._ratios import link_ratios
 
 __all__ = [
     "BENCHMARKS",

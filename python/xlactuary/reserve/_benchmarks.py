@@ -53,7 +53,9 @@ def benchmark_for(triangle: Triangle, benchmark: Any) -> Benchmark:
         key = line_key(benchmark or "")
         factors = np.array(BENCHMARK_FACTORS[key])
         years = 12.0 * np.arange(1, factors.size + 2)
-        return Benchmark(BENCHMARKS.get(key, ALL_LINES), _from_accident_years(years, factors, triangle), years[-1])
+        return Benchmark(
+            BENCHMARKS.get(key, ALL_LINES), _from_accident_years(years, factors, triangle), years[-1]
+        )
     if isinstance(benchmark, DevelopmentFactors):
         own_ages, factors = benchmark.ages, benchmark.factors
     else:
@@ -88,7 +90,11 @@ def _from_accident_years(years: Floats, factors: Floats, triangle: Triangle) -> 
     ages, length = triangle.ages, triangle.origin_months or 12
     mean_ages = ages - np.minimum(ages, length) / 2
     matching = mean_ages + np.minimum(mean_ages, 6)
-    to_last = _to_last_age(years, factors, matching, "AY") * np.minimum(matching / 12, 1) / np.minimum(ages / length, 1)
+    to_last = (
+        _to_last_age(years, factors, matching, "AY")
+        * np.minimum(matching / 12, 1)
+        / np.minimum(ages / length, 1)
+    )
     return np.asarray(to_last[:-1] / to_last[1:])
 
 
@@ -97,7 +103,11 @@ def _to_last_age(ages: Floats, factors: Floats, wanted: Floats, basis: str) -> F
     months = ages[-1] - ages[-2]
     development = factors[-2:] - 1
     least, most = np.array(_YEARLY_DECAY) ** (months / 12)
-    decay = np.clip(development[-1] / development[0], least, most) if factors.size > 1 and development[0] else least
+    decay = (
+        np.clip(development[-1] / development[0], least, most)
+        if factors.size > 1 and development[0]
+        else least
+    )
     more = np.arange(1, np.ceil((wanted[-1] - ages[-1]) / months) + 1)
     factors = np.concatenate([factors, 1 + development[-1] * decay**more])
     # The development left over keeps an interpolated last period from ending in a cliff.

@@ -11,10 +11,10 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import as_vector, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
-from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts
+from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts, ratios_used
 from xlactuary.reserve import _settings
 from xlactuary.reserve._benchmarks import ALL_LINES, benchmark_for
-from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, own_selections
+from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, checked_years, own_selections
 from xlactuary.reserve._credibility import LEAST_FACTOR, Experience, blend_development
 from xlactuary.reserve._factors import listed
 from xlactuary.triangle import Triangle
@@ -80,6 +80,7 @@ def blend_factors(
     *,
     benchmark: Any = None,
     selected: Any = None,
+    years: int | None = None,
     exclude: Iterable[Exclusion] = (),
     tail: float = 1.0,
     tail_sigma: float | None = None,
@@ -91,6 +92,7 @@ def blend_factors(
         benchmark: A key or a name from `BENCHMARKS`, or None for all lines. Or your own age-to-age factors,
             from the triangle's first age or as `DevelopmentFactors`.
         selected: Age-to-age factors to use in place of the blend, and perhaps a tail. NaN keeps the blend.
+        years: How many of the latest origins count at each age. By default all.
         exclude: Link ratios to leave out, as for `development.average_factors`.
         tail: The factor from the last age to ultimate.
         tail_sigma: Its standard deviation as a share of it. By default, half of its development.
@@ -106,9 +108,12 @@ def blend_factors(
     chosen, tail, doubts = own_selections(triangle, selected, tail)
     outside, ages = benchmark_for(triangle, benchmark), triangle.ages
     excluded = excluded_ratios(triangle, exclude)
-    before, after = (np.where(excluded, 0, np.nan_to_num(amounts)) for amounts in link_amounts(triangle))
+    used = ratios_used(triangle, min(checked_years(years) or len(excluded), len(excluded))) & ~excluded
+    before, after = (np.where(used, amounts, 0) for amounts in link_amounts(triangle))
     origin_years = np.arange(len(before)) * (triangle.origin_months or 12) / 12
-    seen = Experience(before, after - before, triangle.latest, triangle.latest_columns, origin_years, np.diff(ages) / 12)
+    seen = Experience(
+        before, after - before, triangle.latest, triangle.latest_columns, origin_years, np.diff(ages) / 12
+    )
     found = blend_development(seen, outside.factors - 1, _settings.SETTINGS)
 
     def notes(step: int) -> str:
@@ -123,12 +128,19 @@ def blend_factors(
 
     factors = np.where(np.isnan(chosen), found.factors, chosen)
     columns = [ages[:-1], 1 + found.own, outside.factors, 1 + found.prior, found.z, factors]
-    table, remarks = np.array([*columns, np.sqrt(found.variance), found.error]), list(map(notes, range(factors.size)))
+    table, remarks = (
+        np.array([*columns, np.sqrt(found.variance), found.error]),
+        list(map(notes, range(factors.size))),
+    )
     if tail != 1 or tail_sigma:
         error = GUESSED_ERROR * abs(tail - 1) if tail_sigma is None else tail * tail_sigma
         table = np.column_stack([table, [ages[-1], *[np.nan] * 4, tail, 0, error]])
-        remarks.append("tail to ultimate" + "; its error is a guess, so enter your own" * (tail_sigma is None))
-    return Blend(**dict(zip(_NUMBERS, table, strict=True)), notes=tuple(remarks), name=outside.name, warnings=doubts)
+        remarks.append(
+            "tail to ultimate" + "; its error is a guess, so enter your own" * (tail_sigma is None)
+        )
+    return Blend(
+        **dict(zip(_NUMBERS, table, strict=True)), notes=tuple(remarks), name=outside.name, warnings=doubts
+    )
 
 
 def checked_blend(triangle: Triangle, blend: Blend) -> Blend:

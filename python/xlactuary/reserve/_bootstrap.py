@@ -71,7 +71,9 @@ class BootstrapReserves(Result):
 
     def cdf(self, amount: ArrayLike) -> Floats:
         """The share of the trials that are at most `amount`."""
-        return scalar_or_array(np.searchsorted(self.draws, checked_amounts(amount), "right") / self.draws.size)
+        return scalar_or_array(
+            np.searchsorted(self.draws, checked_amounts(amount), "right") / self.draws.size
+        )
 
     def sf(self, amount: ArrayLike) -> Floats:
         """The share of the trials that exceed `amount`."""
@@ -117,7 +119,9 @@ def bootstrap_reserves(triangle: Any, *, trials: int = DEFAULT_TRIALS, seed: int
 
     def batch(size: int) -> Floats:
         amounts = (fitted + noise * rng.choice(residuals, (size, *fitted.shape))).cumsum(axis=2)
-        before, after = (np.einsum("tok,ok->tk", part, paired) for part in (amounts[..., :-1], amounts[..., 1:]))
+        before, after = (
+            np.einsum("tok,ok->tk", part, paired) for part in (amounts[..., :-1], amounts[..., 1:])
+        )
         refitted = np.divide(after, before, out=np.tile(factors, (size, 1)), where=before != 0)
         latest = amounts[..., -1:]
         means = np.diff(latest * _growth(refitted, at).cumprod(axis=2), prepend=latest)

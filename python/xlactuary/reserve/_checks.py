@@ -1,6 +1,6 @@
 """What every reserve range asks of its triangle, its selections and its probabilities."""
 
-from math import log
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import as_floats, as_vector, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
-from xlactuary.development import DevelopmentFactors, factors_at, link_ratios, selection_doubts
+from xlactuary.development import DevelopmentFactors, factors_at, selection_doubts
 from xlactuary.development._interpolation import exposure_basis
 from xlactuary.development._selections import selected_factors
 from xlactuary.triangle import Triangle, as_triangle
@@ -35,15 +35,10 @@ def checked_triangle(table: Any) -> Triangle:
     return triangle
 
 
-def log_ratios(triangle: Triangle) -> Floats:
-    """The logs of the link ratios between two amounts above zero. Any other is NaN."""
-    ratios = link_ratios(triangle)
-    return np.log(np.where(ratios > 0, ratios, np.nan))
-
-
-def falls_steeply(logs: Floats) -> bool:
-    """Cumulative amounts may fall, but seldom steeply at a third of all steps."""
-    return bool((logs < log(0.8)).sum() >= max(4, np.isfinite(logs).sum() / 3))
+def checked_years(years: int | None) -> int | None:
+    if years is not None and not (isinstance(years, Real) and years >= 1 and years % 1 == 0):
+        raise InputError("must be a whole number, 1 or more", argument="years")
+    return years
 
 
 def checked_tail_sigma(tail_sigma: float | None) -> float | None:

@@ -57,12 +57,16 @@ def quantile(curve: Floats, p: Floats) -> Floats:
     if curve[0] == curve[-1]:
         return np.full(p.shape, curve[0])
     transform = _Transform.for_curve(curve)
-    return transform.inverse(_interpolate(transform.forward(curve), (ndtri(p) + _LAST_SCORE) * _resolution(curve)))
+    return transform.inverse(
+        _interpolate(transform.forward(curve), (ndtri(p) + _LAST_SCORE) * _resolution(curve))
+    )
 
 
 def cdf(curve: Floats, x: Floats) -> Floats:
     transform = _Transform.for_curve(curve)
-    positions = _invert(transform.forward(curve)[None], transform.forward(x.ravel()), rounds=12).reshape(x.shape)
+    positions = _invert(transform.forward(curve)[None], transform.forward(x.ravel()), rounds=12).reshape(
+        x.shape
+    )
     within = ndtr(positions / _resolution(curve) - _LAST_SCORE)
     return np.where(x >= curve[-1], 1.0, np.where(x < curve[0], 0.0, within))
 
@@ -119,7 +123,10 @@ def _interpolate(row: Floats, positions: Floats) -> Floats:
     """A rising row's values between its points."""
     cells = np.minimum(positions.astype(np.int64), row.size - 2)
     part = positions - cells
-    return np.asarray(row[cells] + (part - _below_chord(part, _second_differences(row, cells))) * (row[cells + 1] - row[cells]))
+    return np.asarray(
+        row[cells]
+        + (part - _below_chord(part, _second_differences(row, cells))) * (row[cells + 1] - row[cells])
+    )
 
 
 def _invert(table: Floats, levels: Floats, rounds: int = 3) -> Floats:

@@ -118,7 +118,10 @@ class ReserveDistribution(Result):
         return float(mean), sqrt(np.average((amounts - mean) ** 2, weights=weights))
 
     def _columns(self) -> Mapping[str, ArrayLike]:
-        return {"Probability": _doubts.TABLE_LEVELS, "Reserve": self.quantile(_doubts.TABLE_LEVELS, strict=False)}
+        return {
+            "Probability": _doubts.TABLE_LEVELS,
+            "Reserve": self.quantile(_doubts.TABLE_LEVELS, strict=False),
+        }
 
     def _headline(self) -> str:
         low, median, high = map(amount_text, self.quantile(_doubts.LEVELS, strict=False))
@@ -157,8 +160,13 @@ def convolved_total(model: Model) -> ReserveDistribution:
     ultimate, to_occur = convolved(_RESOLUTION // 2), float(model.to_occur.sum())
     for resolution in (_RESOLUTION, 2 * _RESOLUTION, 4 * _RESOLUTION):
         ultimate, rough = convolved(resolution), ultimate
-        found = ReserveDistribution(mean - model.paid, sd, ultimate, rough, unit, model.paid, has_negative, to_occur, model)
-        if found._differences[_WATCHED].max() <= _TOLERANCE / 2 or len(model.steps) * resolution**2 > _MAX_WORK:
+        found = ReserveDistribution(
+            mean - model.paid, sd, ultimate, rough, unit, model.paid, has_negative, to_occur, model
+        )
+        if (
+            found._differences[_WATCHED].max() <= _TOLERANCE / 2
+            or len(model.steps) * resolution**2 > _MAX_WORK
+        ):
             break
     return found
 
@@ -177,7 +185,9 @@ def convolved_origins(model: Model) -> tuple[ReserveDistribution, ...]:
             return ReserveDistribution(0.0, 0.0, ones, ones, abs(latest) or 1.0, latest, latest < 0)
         mean, sd = moments[count]
         curve = curves[count] if latest > 0 else -curves[count][::-1]
-        return ReserveDistribution(amount * mean - latest, abs(amount) * sd, curve, curve, abs(amount), latest, latest < 0, to_occur)
+        return ReserveDistribution(
+            amount * mean - latest, abs(amount) * sd, curve, curve, abs(amount), latest, latest < 0, to_occur
+        )
 
     columns = (model.triangle.latest, model.amounts, model.to_occur, len(steps) - model.first_steps)
     return tuple(map(of_origin, *(column.tolist() for column in columns)))

@@ -10,9 +10,9 @@ import numpy as np
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.results import amount_text
-from xlactuary.development import mack
 from xlactuary.development._links import link_amounts
 from xlactuary.reserve._benchmarks import ALL_LINES
+from xlactuary.reserve._chain_ladder import chain_ladder
 from xlactuary.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ def about_range(triangle: Triangle, quantiles: Floats, *, advise: bool = False) 
             "was read as you meant, with TRIANGLE_READ."
         )
         return
-    ladder = mack(triangle)
-    reserve = float((ladder.reserves - ladder.still_to_occur).sum())
+    ladder = chain_ladder(triangle)
+    reserve = ladder.total_reserve
     size = np.fmax(abs(reserve), abs(median))
     if not high - low <= np.fmax(_WIDE_RESERVES * size, _WIDE_ERRORS * ladder.total_standard_error):
         ends = " to ".join("out of reach" if np.isnan(end) else amount_text(end) for end in (low, high))

@@ -6,7 +6,6 @@ They are the maximum-likelihood estimates of Kreps, *Parameter Uncertainty in (L
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf, isnan, log, nan, sqrt
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,8 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
 from xlactuary.development._averages import settled_ages
 from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts
-from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, falls_steeply, log_ratios, own_selections
+from xlactuary.reserve._chain_ladder import link_ratios
+from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, checked_years, own_selections
 from xlactuary.triangle import Triangle
 
 PAPER_METHODS = (*zeff.METHODS, "calibrated")
@@ -92,13 +92,12 @@ def estimate_factors(
         raise InputError("the credibility method's table comes from blend_factors", argument="method")
     check_choice(method, PAPER_METHODS, "method")
     triangle, tail_sigma = checked_triangle(triangle), checked_tail_sigma(tail_sigma)
-    if years is not None and not (isinstance(years, Real) and years >= 1 and years % 1 == 0):
-        raise InputError("must be a whole number, 1 or more", argument="years")
     chosen, tail, doubts = own_selections(triangle, selected, tail)
     calibrated = method == "calibrated"
-    window = years or (inf if calibrated else PAPER_YEARS)
-    logs, observed = log_ratios(triangle), np.isfinite(link_amounts(triangle)[0])
-    if falls_steeply(logs):
+    window = checked_years(years) or (inf if calibrated else PAPER_YEARS)
+    logs, observed = np.log(link_ratios(triangle)), np.isfinite(link_amounts(triangle)[0])
+    # Cumulative amounts may fall, but not steeply at a third of all steps.
+    if (logs < log(0.8)).sum() >= max(4, np.isfinite(logs).sum() / 3):
         reason = "many amounts fall steeply, as in an incremental triangle; give cumulative amounts"
         raise InputError(reason, argument="triangle")
     recent = observed & (observed[::-1].cumsum(axis=0)[::-1] <= window)

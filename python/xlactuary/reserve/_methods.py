@@ -6,7 +6,12 @@ from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
-from xlactuary.reserve._distribution import ReserveDistribution, convolved_origins, convolved_total, simulated_totals
+from xlactuary.reserve._distribution import (
+    ReserveDistribution,
+    convolved_origins,
+    convolved_total,
+    simulated_totals,
+)
 from xlactuary.reserve._factors import Factors
 from xlactuary.reserve._model import Model, build_model
 from xlactuary.reserve._range import ReserveRange, reserve_range
@@ -97,7 +102,9 @@ def _model(
     if method != "credibility":
         for name, value in (("benchmark", benchmark), ("estimate", estimate)):
             if value is not None:
-                raise InputError("only the credibility method takes this; give that as the method", argument=name)
+                raise InputError(
+                    "only the credibility method takes this; give that as the method", argument=name
+                )
         return build_model(triangle, method, factors, theta)
     if theta is not None:
         raise InputError("the credibility method has no theta; leave this out", argument="theta")

@@ -13,7 +13,8 @@ from xlactuary._base.checks import as_floats, check_choice
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
 from xlactuary.reserve._blend import Blend
-from xlactuary.reserve._checks import LARGEST_SIGMA, MAX_AGES, checked_triangle, log_ratios
+from xlactuary.reserve._chain_ladder import link_ratios
+from xlactuary.reserve._checks import LARGEST_SIGMA, MAX_AGES, checked_triangle
 from xlactuary.reserve._factors import METHODS, Factors, estimate_factors
 from xlactuary.reserve._part_year import Standing, standing
 from xlactuary.triangle import Triangle
@@ -68,7 +69,9 @@ def build_model(table: Any, method: str, factors: Any, theta: float | None) -> M
     triangle = checked_triangle(table)
     deviate, theta = _deviate(method, theta)
     if isinstance(factors, Blend):
-        raise InputError("this table is the credibility method's; give credibility as the method", argument="factors")
+        raise InputError(
+            "this table is the credibility method's; give credibility as the method", argument="factors"
+        )
     given = isinstance(factors, Factors)
     if not given:
         factors = estimate_factors(triangle, method=method, selected=factors)
@@ -92,7 +95,9 @@ def build_model(table: Any, method: str, factors: Any, theta: float | None) -> M
     return Model(triangle, steps, deviate, theta, first_steps, amounts, factors.warnings)
 
 
-def _stretches(rows: list[list[float]], at: Standing, live: Flags) -> Iterator[tuple[Flags, tuple[float, float, float]]]:
+def _stretches(
+    rows: list[list[float]], at: Standing, live: Flags
+) -> Iterator[tuple[Flags, tuple[float, float, float]]]:
     """The origins that go through each stretch, and its mu, sigma and n.
 
     A period is cut where an origin on a partial diagonal stands. Its mu and variance are shared out.
@@ -105,10 +110,14 @@ def _stretches(rows: list[list[float]], at: Standing, live: Flags) -> Iterator[t
             yield ahead >= more, (mu * (more - less), sigma * sqrt(more - less), n)
 
 
-def _blamed(reason: str, index: tuple[int, int], rows: Floats, years: int | None, *, given: bool) -> InputError:
+def _blamed(
+    reason: str, index: tuple[int, int], rows: Floats, years: int | None, *, given: bool
+) -> InputError:
     _, _, sigma, n = rows[index[0]]
     if n == years and (index[1] == 3 or (years == 1 and np.isnan(sigma))):
-        lack = "give a sigma" if years == 1 else "use the exact method, which needs years + theta of 3 or more"
+        lack = (
+            "give a sigma" if years == 1 else "use the exact method, which needs years + theta of 3 or more"
+        )
         return InputError(f"{years} is too few to {lack}; use more years", argument="years")
     if given:
         return InputError(reason, argument="factors", index=index)
@@ -156,7 +165,7 @@ def _lacks_log(triangle: Triangle, mu: Floats) -> Flags:
     An age without ratios, such as the tail, is compared with the last age that has some.
     """
     lacks = np.zeros(mu.size, dtype=bool)
-    columns, logs = log_ratios(triangle).T, np.zeros(1)
+    columns, logs = np.log(link_ratios(triangle)).T, np.zeros(1)
     for row, value in enumerate(mu.tolist()):
         if row < len(columns) and np.isfinite(columns[row]).any():
             logs = columns[row][np.isfinite(columns[row])]
@@ -177,10 +186,18 @@ def _first_fault(
         (np.isnan(mu), 1, "there is no usable factor from {} months; enter its mu and sigma"),
         (np.isnan(sigma), 2, "there are too few factors to give a sigma from {} months; enter one"),
         (np.abs(mu) > _LARGEST_MU, 1, "mu from {} months is the log of a factor; enter one from -20 to 20"),
-        (_lacks_log(triangle, np.where(typed, mu, 0)), 1, "mu from {} months looks like the factor itself; enter its log, by LN"),
+        (
+            _lacks_log(triangle, np.where(typed, mu, 0)),
+            1,
+            "mu from {} months looks like the factor itself; enter its log, by LN",
+        ),
         ((sigma < 0) | (sigma > LARGEST_SIGMA), 2, "sigma from {} months is out of range; enter 0 to 5"),
         (~((n >= 1) & (n == np.floor(n))), 3, "n from {} months is a sample size; enter a whole number"),
-        (too_few, 3, "the exact method needs n + theta of 3 or more from {} months; raise theta or n, which the number of years sets"),
+        (
+            too_few,
+            3,
+            "the exact method needs n + theta of 3 or more from {} months; raise theta or n, which the number of years sets",
+        ),
     ]
     for faulty, column, reason in faults:
         if (rows := np.flatnonzero(faulty & needed)).size:

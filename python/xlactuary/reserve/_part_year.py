@@ -45,7 +45,9 @@ def standing(triangle: Triangle, factors: Floats) -> Standing:
     starts = np.append(now.min(), ages)
     whole = np.append(left[ends == 0].max(initial=0), -np.diff(np.log(to_ultimate)))
     by_time = (ages[ends] - now[partial]) / (ages[ends] - starts[ends])
-    ahead[partial, ends] = np.divide(left, whole[ends], out=by_time, where=np.abs(whole[ends]) > _FLAT).clip(0, 1)
+    ahead[partial, ends] = np.divide(left, whole[ends], out=by_time, where=np.abs(whole[ends]) > _FLAT).clip(
+        0, 1
+    )
     if ends.min() > 0:
         return Standing(ages, np.empty(0), ahead[:, 1:], occurred)
     return Standing(starts, np.exp(whole[:1]), ahead, occurred)

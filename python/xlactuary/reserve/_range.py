@@ -103,7 +103,9 @@ class ReserveRange(Result):
         if not self.sd:
             return np.full(trials, self.mean)
         shape, multiplier = self._shape, np.ones(trials)
-        log_variance = np.log1p((self.sd / shape.scale) ** 2 * (shape.freedom - 2) / rng.chisquare(shape.freedom, trials))
+        log_variance = np.log1p(
+            (self.sd / shape.scale) ** 2 * (shape.freedom - 2) / rng.chisquare(shape.freedom, trials)
+        )
         for part in self.variance:
             own = log_variance * part / self.sd**2
             multiplier *= rng.lognormal(-own / 2, np.sqrt(own))
@@ -167,14 +169,22 @@ def reserve_range(
     if isinstance(factors, Blend):
         blend = checked_blend(triangle, factors)
         if list(exclude) or tail != 1 or tail_sigma is not None:
-            raise InputError("a whole table is used as it stands; build it with the exclusions and the tail", argument="factors")
+            raise InputError(
+                "a whole table is used as it stands; build it with the exclusions and the tail",
+                argument="factors",
+            )
         if benchmark is not None:
             named = benchmark_for(triangle, benchmark)
             if not np.allclose(named.factors, blend.benchmark[: named.factors.size], rtol=1e-3):
-                raise InputError("the table of factors was made with another benchmark; give it to both", argument="benchmark")
+                raise InputError(
+                    "the table of factors was made with another benchmark; give it to both",
+                    argument="benchmark",
+                )
             blend = replace(blend, name=named.name)
     else:
-        blend = blend_factors(triangle, benchmark=benchmark, selected=factors, exclude=exclude, tail=tail, tail_sigma=tail_sigma)
+        blend = blend_factors(
+            triangle, benchmark=benchmark, selected=factors, exclude=exclude, tail=tail, tail_sigma=tail_sigma
+        )
     with np.errstate(over="ignore", invalid="ignore"):
         model = _moments(triangle, blend)
     if not np.isfinite(model.parameter + model.process + model.gross**2).all():
@@ -215,5 +225,7 @@ def _centred(model: Moments, estimate: ArrayLike, triangle: Triangle) -> Moments
         sizes = model.gross[:-1] if model.gross.any() else np.abs(triangle.latest)
         mean = np.append(model.mean[:-1] + (amounts[0] - model.mean[-1]) * sizes / sizes.sum(), amounts)
     else:
-        raise InputError(f"must be one total, or an amount for each of the {count} origins", argument="estimate")
+        raise InputError(
+            f"must be one total, or an amount for each of the {count} origins", argument="estimate"
+        )
     return replace(model, mean=mean, gross=np.maximum(model.gross + mean - model.mean, np.abs(mean)))

@@ -1,4 +1,4 @@
-"""The effective deviate under each of Kreps's four methods.
+"""The effective deviate under the four methods of Kreps, *Parameter Uncertainty in (Log)Normal Distributions*.
 
 `exact` is a scaled Student's t. Given the error in sigma, both large-sample approximations are normal, so
 they are mixtures of normals over that one error. All four are symmetric about zero.
@@ -6,6 +6,7 @@ they are mixtures of normals over that one error. All four are symmetric about z
 
 from collections.abc import Callable
 from math import inf, log1p, sqrt
+from numbers import Real
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
@@ -26,7 +27,7 @@ _MAX_THETA = 1e6
 
 def check_options(theta: float, method: str) -> None:
     check_choice(method, METHODS, "method")
-    if not abs(theta) <= _MAX_THETA:
+    if not (isinstance(theta, Real) and abs(theta) <= _MAX_THETA):
         raise InputError(f"must be within {_MAX_THETA:,.0f} of zero, and is usually 0 or 1", argument="theta")
 
 

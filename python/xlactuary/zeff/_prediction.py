@@ -1,4 +1,7 @@
-"""The effective deviate, and predictions from a small sample that use it."""
+"""The effective deviate, and the Bayesian predictive distribution of a normal or lognormal sample.
+
+After Kreps, *Parameter Uncertainty in (Log)Normal Distributions*, whose equation numbers these are.
+"""
 
 from math import inf, log
 
@@ -6,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import check_choice, refuse
+from xlactuary._base.checks import as_floats, check_choice, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary._base.quadrature import gauss_nodes
+from xlactuary._base.results import scalar_or_array
 from xlactuary.zeff import _deviates
 
 FAMILIES = ("lognormal", "normal")
@@ -19,14 +23,28 @@ _MAX_AMOUNT = 1e100
 _MAX_QUADRATURES = 10_000
 _MAX_LAYERS = 100
 
-# A layer is integrated in panels, on each of which both the deviate and the amount change little.
+# A layer is integrated in panels, on each of which both the deviate and the amount change little. Narrower
+# panels only cost time: tests/zeff/test_zeff.py checks these against adaptive quadrature.
 _PANEL_DEVIATES = np.concatenate([np.arange(0, 16, 0.25), 16 * 1.5 ** np.arange(600)])
 _PANEL_AMOUNTS = 2.0 ** np.arange(-60, 340)
 
 
 def quantile(p: ArrayLike, n: ArrayLike, *, theta: float = 0.0, method: str = "exact") -> Floats:
-    """The value that z_eff stays below with probability `p`."""
-    p, n = np.asarray(p, dtype=float), _sample_sizes(n, theta, method)
+    """The value that z_eff stays below with probability `p`.
+
+    Args:
+        p: A probability, or several.
+        n: The sample size, which may be `inf`.
+        theta: For `exact`, the prior on sigma is 1 / sigma ** theta.
+        method: One of `METHODS`.
+
+    Returns:
+        The deviates, with `p` and `n` broadcast.
+
+    >>> print(f"{quantile(0.999, 5):.4f}")
+    14.4455
+    """
+    p, n = as_floats(p, "p"), _sample_sizes(n, theta, method)
     refuse(~((p > 0) & (p < 1)), "a probability must be above 0 and below 1, such as 0.95 or 95%", "p")
     refuse(p < _LEAST_PROBABILITY, f"a probability below {_LEAST_PROBABILITY:g} is too far in the tail", "p")
     _check_size(p, n, method)
@@ -34,26 +52,66 @@ def quantile(p: ArrayLike, n: ArrayLike, *, theta: float = 0.0, method: str = "e
     # With under one degree of freedom the t quantile can pass 1e150, where scipy stops short without a word.
     if theta % 1 and np.abs(z).max(initial=0) > _MAX_AMOUNT:
         raise InputError("the deviate is too large to compute; use a larger n or theta", argument="p")
-    return z
+    return scalar_or_array(z)
 
 
 def cdf(z: ArrayLike, n: ArrayLike, *, theta: float = 0.0, method: str = "exact") -> Floats:
-    """The probability that z_eff is at most `z`."""
-    z, n = np.asarray(z, dtype=float), _sample_sizes(n, theta, method)
+    """The probability that z_eff is at most `z`.
+
+    Args:
+        z: A deviate, or several.
+        n: The sample size, which may be `inf`.
+        theta: For `exact`, the prior on sigma is 1 / sigma ** theta.
+        method: One of `METHODS`.
+
+    Returns:
+        The probabilities, with `z` and `n` broadcast.
+
+    >>> print(f"{cdf(14.4455, 5):.4f}")
+    0.9990
+    """
+    z, n = as_floats(z, "z"), _sample_sizes(n, theta, method)
     refuse(~(np.abs(z) <= _MAX_AMOUNT), f"must be a number no larger than {_MAX_AMOUNT:g}", "z")
     _check_size(z, n, method)
-    return _deviates.cdf(z, n, theta, method)
+    return scalar_or_array(_deviates.cdf(z, n, theta, method))
 
 
 def variance(n: ArrayLike, *, theta: float = 0.0, method: str = "exact") -> Floats:
-    """The variance of z_eff. Under `exact` it is `inf` unless n + theta is above 4."""
-    return _deviates.variance(_sample_sizes(n, theta, method), theta, method)
+    """The variance of z_eff.
+
+    Args:
+        n: The sample size, which may be `inf`.
+        theta: For `exact`, the prior on sigma is 1 / sigma ** theta.
+        method: One of `METHODS`.
+
+    Returns:
+        The variances. Under `exact` one is `inf` unless n + theta is above 4.
+
+    >>> print(f"{variance(5):.1f}")
+    6.0
+    """
+    return scalar_or_array(_deviates.variance(_sample_sizes(n, theta, method), theta, method))
 
 
 def predict_quantile(
     p: ArrayLike, sample: ArrayLike, *, family: str = "lognormal", theta: float = 0.0, method: str = "exact"
 ) -> Floats:
-    """The amount that the next observation stays below with probability `p`."""
+    """The amount that the next observation stays below with probability `p`.
+
+    Args:
+        p: A probability, or several.
+        sample: The observations: a list, an array or a Series.
+        family: `lognormal` or `normal`.
+        theta: For `exact`, the prior on sigma is 1 / sigma ** theta.
+        method: One of `METHODS`.
+
+    Returns:
+        An amount for each probability.
+
+    >>> claims = [120, 340, 95, 1800, 410, 230]
+    >>> print(f"{predict_quantile(0.95, claims):,.0f}")
+    4,448
+    """
     mu, sigma, n = _estimates(sample, family, theta, method)
     value = mu + sigma * quantile(p, n, theta=theta, method=method)
     if family == "normal":
@@ -73,10 +131,23 @@ def predict_layer(
 ) -> Floats:
     """The expected loss that the next observation brings to the layer `limit` excess of `attachment`.
 
-    The layer must end, since under `exact` a lognormal claim has no finite mean.
+    Args:
+        sample: The observations: a list, an array or a Series.
+        attachment: Where each layer starts.
+        limit: Its width. A layer must end, since under `exact` a lognormal claim has no finite mean.
+        family: `lognormal` or `normal`.
+        theta: For `exact`, the prior on sigma is 1 / sigma ** theta.
+        method: One of `METHODS`.
+
+    Returns:
+        The expected loss to each layer, per ground-up observation.
+
+    >>> claims = [120, 340, 95, 1800, 410, 230]
+    >>> print(f"{predict_layer(claims, 1000, 4000):.0f}")
+    0
     """
     mu, sigma, n = _estimates(sample, family, theta, method)
-    attachment, limit = np.asarray(attachment, dtype=float), np.asarray(limit, dtype=float)
+    attachment, limit = as_floats(attachment, "attachment"), as_floats(limit, "limit")
     bound = f"and no larger than {_MAX_AMOUNT:g}"
     refuse(~((attachment >= 0) & (attachment <= _MAX_AMOUNT)), f"must be zero or more, {bound}", "attachment")
     refuse(~((limit > 0) & (limit <= _MAX_AMOUNT)), f"the layer's width must be above zero, {bound}", "limit")
@@ -95,14 +166,14 @@ def predict_layer(
         values = np.log(np.maximum(amounts, 5e-324)) if family == "lognormal" else amounts
         return float(np.sum(weights * _deviates.cdf((mu - values) / sigma, n, theta, method)))
 
-    return np.reshape([expected_loss(start, width) for start, width in layers], layers.shape)
+    return scalar_or_array(np.reshape([expected_loss(start, width) for start, width in layers], layers.shape))
 
 
 def _estimates(sample: ArrayLike, family: str, theta: float, method: str) -> tuple[float, float, int]:
     """mu, sigma and n, by equations (2.5) and (2.6)."""
     check_choice(family, FAMILIES, "family")
     _deviates.check_options(theta, method)
-    values = np.asarray(sample, dtype=float).ravel()
+    values = as_floats(sample, "sample").ravel()
     refuse(~(np.abs(values) <= _MAX_AMOUNT), f"must be a number no larger than {_MAX_AMOUNT:g}", "sample")
     if family == "lognormal":
         refuse(values <= 0, "a lognormal sample must be above zero; remove it or use normal", "sample")
@@ -119,7 +190,7 @@ def _estimates(sample: ArrayLike, family: str, theta: float, method: str) -> tup
 
 def _sample_sizes(n: ArrayLike, theta: float, method: str) -> Floats:
     _deviates.check_options(theta, method)
-    n = np.asarray(n, dtype=float)
+    n = as_floats(n, "n")
     refuse((n < 1) | (n != np.floor(n)), "a sample size must be a whole number, 1 or more", "n")
     if method == "exact":
         refuse(n + theta <= 2 + 1e-6, "the exact method needs n + theta to be above 2", "n")
