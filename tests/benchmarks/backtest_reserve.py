@@ -1,123 +1,140 @@
 """Back-test the reserve methods on full squares, whose lower triangles are what was later paid.
 
-    python -m tests.benchmarks.backtest_reserve FILE [--companies odd]
+    python -m tests.benchmarks.backtest_reserve FILE [--folds 5] [--methods bootstrap exact]
 
-FILE is a CSV with columns that identify a square (such as line and company), then origin, then the ages.
-`calibrated` was tuned on the even company codes of Schedule P, 1988 to 1997, so the odd ones are held out.
+FILE is as for fit_reserve.py. The companies are dealt into folds. A square is scored with settings estimated
+on the other folds, and benchmarks from the other companies. With `--folds 0` it is scored with the shipped
+settings and benchmarks, which suits squares that they were not estimated from.
 """
 
 import argparse
-import re
-from collections import Counter
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
-from xlactuary import InputError
-from xlactuary.reserve import METHODS, chain_ladder, reserve_distribution
+from tests.benchmarks.fit_reserve import benchmarks_without_own_company, estimate_settings, read_squares
+from xlactuary import InputError, reserve
+from xlactuary.reserve import _settings
 from xlactuary.triangle import read_triangle
 
-LEVELS = np.array([0.5, 0.9, 0.99])
-ENDS = np.concatenate([(1 - LEVELS) / 2, (1 + LEVELS) / 2])
-# Mack gives two moments, and so needs a shape. The others are compared with the first.
-MACK = ("Mack, lognormal ultimate", "Mack, lognormal reserve", "Mack, normal")
-
-
-@dataclass(frozen=True)
-class Square:
-    upper: list  # the table as known at the time, with its labels
-    outcome: float
-    positive: bool
+LEVELS = (0.5, 0.9, 0.99)
+P = np.array([0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995])
+OTHERS = ("bootstrap", "calibrated", "exact", "infinite")
+LEAST_SQUARES_IN_A_LINE = 30
 
 
 @dataclass(frozen=True)
 class Score:
-    coverage: np.ndarray  # at LEVELS
-    ks_distance: float
-    interval_scores: np.ndarray  # of each square's 90% range, over its paid to date
+    """By square. One that a method refused is left out of every figure."""
+
+    answered: np.ndarray
+    held: np.ndarray  # at LEVELS
+    interval_scores: np.ndarray  # the 90% range's width plus 20 times any miss, over the amount paid
+    errors: np.ndarray  # of the median, over the amount paid
+
+    def coverage(self, which, level=0.9):
+        return self.held[which & self.answered, LEVELS.index(level)].mean()
 
 
-def read_squares(path, companies="all"):
-    table = pd.read_csv(path)
-    if companies != "all":
-        table = table[table["company"] % 2 == (companies == "odd")]
-    first_age = table.columns.get_loc("origin") + 1
-    for _, rows in table.groupby(list(table.columns[: first_age - 1])):
-        rows = rows.sort_values("origin")
-        yield cut(
-            rows["origin"], table.columns[first_age:].astype(float), rows.iloc[:, first_age:].to_numpy(float)
-        )
+def triangles(squares):
+    ages = [12.0 * (column + 1) for column in range(squares.amounts.shape[2])]
+    uppers = np.where(squares.known, squares.amounts, None).tolist()
+    tables = [[["origin", *ages], *([2001 + i, *row] for i, row in enumerate(rows))] for rows in uppers]
+    return [read_triangle(table) for table in tables]
 
 
-def cut(origins, ages, amounts):
-    known = np.add.outer(range(len(origins)), range(len(ages))) < len(origins)
-    latest = amounts[np.arange(len(origins)), known.sum(axis=1) - 1]
-    rows = [
-        [origin, *row] for origin, row in zip(origins, np.where(known, amounts, np.nan).tolist(), strict=True)
-    ]
-    return Square([["origin", *ages], *rows], amounts[:, -1].sum() - latest.sum(), (amounts[known] > 0).all())
+def mack_quantiles(triangle):
+    """Mack gives two moments, and the ultimate is taken to be lognormal."""
+    ladder, paid = reserve.chain_ladder(triangle), triangle.latest.sum()
+    ultimate = paid + ladder.total_reserve
+    if not ultimate > 0:
+        return np.full(P.size, np.nan)
+    spread = np.log1p((ladder.total_standard_error / ultimate) ** 2)
+    return ultimate * np.exp(np.sqrt(spread) * stats.norm.ppf(P) - spread / 2) - paid
 
 
-def forecast(triangle, method, outcome):
-    """The quantiles at ENDS, and the outcome's percentile."""
-    if method not in MACK:
-        reserve = reserve_distribution(triangle, method=method)
-        return reserve.quantile(ENDS), float(reserve.cdf(outcome))
-    ladder = chain_ladder(triangle)
-    mean, sd = ladder.total_reserve, max(ladder.total_standard_error, 1e-12)
-    paid = triangle.latest.sum() if method == "Mack, lognormal ultimate" else 0.0
-    # No lognormal has a mean of zero or less, so there the normal stands in.
-    if method == "Mack, normal" or mean + paid <= 0:
-        return stats.norm.ppf(ENDS, mean, sd), stats.norm.cdf(outcome, mean, sd)
-    spread = np.log1p((sd / (mean + paid)) ** 2)
-    shape = {"s": np.sqrt(spread), "loc": -paid, "scale": (mean + paid) * np.exp(-spread / 2)}
-    return stats.lognorm.ppf(ENDS, **shape), stats.lognorm.cdf(outcome, **shape)
-
-
-def score(squares, method):
-    triangles = [read_triangle(square.upper) for square in squares]
-    outcomes = np.array([square.outcome for square in squares])
-    forecasts = [
-        forecast(triangle, method, outcome) for triangle, outcome in zip(triangles, outcomes, strict=True)
-    ]
-    low, high = np.split(np.array([ends for ends, _ in forecasts]), 2, axis=1)
-    misses = np.maximum(low - outcomes[:, None], 0) + np.maximum(outcomes[:, None] - high, 0)
-    # The interval score: a range's width, plus 2 / 10% times the distance by which it misses.
-    interval_scores = (high - low + 20 * misses)[:, 1] / [triangle.latest.sum() for triangle in triangles]
-    distance = stats.kstest([percentile for _, percentile in forecasts], "uniform").statistic
-    return Score((misses < 1e-9).mean(axis=0), distance, interval_scores)
-
-
-def fate(square):
-    """That the default method gave a result, or why it refused."""
+def quantiles(triangle, method, **options):
     try:
-        reserve_distribution(read_triangle(square.upper)).quantile([0.05, 0.5, 0.95])
-    except InputError as error:
-        return "refused: " + re.sub(r"\d+ months", "some age", error.reason)
-    return "gave a result"
+        if method == "Mack":
+            return mack_quantiles(triangle)
+        if method == "bootstrap":
+            return reserve.bootstrap_reserves(triangle, trials=2000).quantile(P)
+        return reserve.reserve_distribution(triangle, method=method, **options).quantile(P, strict=False)
+    except InputError:
+        return np.full(P.size, np.nan)
+
+
+def score(squares, forecasts):
+    forecasts, outcomes = np.array(forecasts), squares.outcomes[:, None]
+    low, high = forecasts[:, 2::-1], forecasts[:, 4:]
+    misses = np.maximum(low - outcomes, 0) + np.maximum(outcomes - high, 0)
+    return Score(
+        np.isfinite(forecasts[:, [1, 3, 5]]).all(axis=1),
+        ~(misses > 1e-9),
+        (high - low + 20 * misses)[:, 1] / squares.paid,
+        np.abs(forecasts[:, 3] - squares.outcomes) / squares.paid,
+    )
+
+
+def credibility_scores(squares, uppers, folds, estimate=estimate_settings):
+    """With the line given, and without."""
+    if folds:
+        fold = np.unique(squares.companies, return_inverse=True)[1] % folds
+        by_fold = [estimate(squares[fold != held_out]) for held_out in range(folds)]
+        settings, benchmarks = [by_fold[own] for own in fold], benchmarks_without_own_company(squares)
+    else:
+        settings, benchmarks = [_settings.SETTINGS] * len(uppers), (squares.lines, [None] * len(uppers))
+
+    def forecast(triangle, own_settings, benchmark):
+        with patch.object(_settings, "SETTINGS", own_settings):
+            return quantiles(triangle, "credibility", benchmark=benchmark)
+
+    return [score(squares, list(map(forecast, uppers, settings, given))) for given in benchmarks]
+
+
+def tables(squares, scores):
+    positive, paid = squares.positive, squares.paid
+    yield "| Method | 50% range | 90% range | 99% range | Mean score | Median score | Error of the median |"
+    yield "|---" * 7 + "|"
+    for method, found in scores.items():
+        both = positive & found.answered & scores["Mack"].answered
+        own, macks = found.interval_scores[both], scores["Mack"].interval_scores[both]
+        cells = [f"{found.coverage(both, level):.1%}" for level in LEVELS]
+        cells += [f"{mean(own):.3f} ({mean(own) / mean(macks):.2f})" for mean in (np.mean, np.median)]
+        yield f"| {method} | {' | '.join(cells)} | {found.errors[both].mean():.3f} |"
+
+    thirds = np.digitize(paid, np.quantile(paid[positive], [1 / 3, 2 / 3]))
+    falls = (np.diff(squares.amounts)[:, squares.known[:, 1:]] < 0).any(axis=1)
+    lines = {line: positive & (squares.lines == line) for line in sorted(set(squares.lines))}
+    groups = {line: own for line, own in lines.items() if own.sum() >= LEAST_SQUARES_IN_A_LINE}
+    groups |= {f"{size} third": positive & (thirds == i) for i, size in enumerate(("Small", "Middle", "Large"))}
+    groups |= {"Positive, with falls": positive & falls, "Zero or negative amounts": ~positive}
+    yield f"\n| In the 90% range | Squares | {' | '.join(scores)} |"
+    yield "|---" * (len(scores) + 2) + "|"
+    for name, own in groups.items():
+        if own.any():
+            cells = [f"{found.coverage(own):.1%}" for found in scores.values()]
+            yield f"| {name} | {own.sum()} | {' | '.join(cells)} |"
+    yield f"| Given a range | {paid.size} | {' | '.join(str(found.answered.sum()) for found in scores.values())} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("file")
-    parser.add_argument("--companies", choices=["all", "even", "odd"], default="all")
+    parser.add_argument("--folds", type=int, default=5)
+    parser.add_argument("--methods", nargs="*", choices=("bootstrap", *reserve.PAPER_METHODS), default=OTHERS)
     options = parser.parse_args()
-    squares = list(read_squares(options.file, options.companies))
-    for outcome, count in Counter(map(fate, squares)).most_common():
-        print(f"{count} of {len(squares)} {outcome}")
-    squares = [square for square in squares if square.positive]
-    print(f"\n{len(squares)} squares have a positive upper triangle.\n")
-    print("| Method | 50% range | 90% range | 99% range | KS distance | Interval score | Less Mack's |")
-    print("|---|---|---|---|---|---|---|")
-    scores = {method: score(squares, method) for method in (*MACK, *METHODS)}
-    for method, found in scores.items():
-        coverage = " | ".join(f"{share:.1%}" for share in found.coverage)
-        excess = found.interval_scores - scores[MACK[0]].interval_scores
-        against = f"{excess.mean():+.3f} ± {stats.sem(excess):.3f}" if method != MACK[0] else ""
-        mean_score = found.interval_scores.mean()
-        print(f"| {method} | {coverage} | {found.ks_distance:.3f} | {mean_score:.3f} | {against} |")
+    squares = read_squares(options.file)
+    squares = squares[squares.paid > 0]
+    uppers = triangles(squares)
+    names = ("credibility, line given", "credibility, all lines")
+    scores = dict(zip(names, credibility_scores(squares, uppers, options.folds), strict=True))
+    for method in ("Mack", *options.methods):
+        scores[method] = score(squares, [quantiles(triangle, method) for triangle in uppers])
+    print(f"{len(uppers)} squares have a positive latest total, and {squares.positive.sum()} are all positive.\n")
+    print(*tables(squares, scores), sep="\n")
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ def _letters(name: str) -> str:
 
 
 def _from_accident_years(years: Floats, factors: Floats, triangle: Triangle) -> Floats:
-    """An origin of another length develops as an accident year does when its accidents are as old on average."""
+    """An origin of any length develops as an accident year does whose accidents are as old on average."""
     ages, length = triangle.ages, triangle.origin_months or 12
     mean_ages = ages - np.minimum(ages, length) / 2
     matching = mean_ages + np.minimum(mean_ages, 6)

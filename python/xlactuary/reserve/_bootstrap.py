@@ -29,6 +29,7 @@ DEFAULT_TRIALS = 10_000
 # Cells drawn at once, which bounds memory, and in all, which bounds the wait to some seconds.
 _BATCH_CELLS = 500_000
 _MAX_CELLS = 200_000_000
+_REMEDY = "the credibility method takes such a triangle"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,11 +109,8 @@ def bootstrap_reserves(triangle: Any, *, trials: int = DEFAULT_TRIALS, seed: int
     at = standing(triangle, factors)
     needed = at.ahead[triangle.latest != 0].any(axis=0)[at.opening.size :]
     if (lacking := np.flatnonzero(np.isnan(factors) & needed)).size:
-        raise InputError(
-            f"the chain ladder has no factor from {triangle.ages[lacking[0]]:g} months, so there is nothing to "
-            "resample; the credibility method of RESERVE_INV takes such a triangle",
-            argument="triangle",
-        )
+        age = triangle.ages[lacking[0]]
+        raise InputError(f"has no chain-ladder factor from {age:g} months; {_REMEDY}", argument="triangle")
     factors = np.nan_to_num(factors, nan=1)
     fitted, residuals, dispersion = _fit(triangle, factors, at)
     paired, noise = np.isfinite(link_amounts(triangle)[0]), np.sqrt(np.abs(fitted))
@@ -162,10 +160,7 @@ def _fit(triangle: Triangle, factors: Floats, at: Standing) -> tuple[Floats, Flo
     live = np.abs(fitted) > 1e-12 * np.abs(fitted).max()
     freedom = live.sum() - (live.any(axis=0).sum() + live.any(axis=1).sum() - 1)
     if freedom < 1:
-        raise InputError(
-            "has too few payments to show their scatter; the credibility method of RESERVE_INV takes such a triangle",
-            argument="triangle",
-        )
+        raise InputError(f"has too few payments to show their scatter; {_REMEDY}", argument="triangle")
     residuals = (paid - fitted)[live] / np.sqrt(np.abs(fitted[live]))
     dispersion = float(residuals @ residuals / freedom)
     return fitted * live, residuals * np.sqrt(residuals.size / freedom), dispersion

@@ -31,7 +31,8 @@ class ChainLadder(Result):
         return {"Origin": origins, "Reserve": self.reserves, "Mack standard error": self.standard_errors}
 
     def _headline(self) -> str:
-        return f"reserve {amount_text(self.total_reserve)}, standard error {amount_text(self.total_standard_error)}"
+        reserve, error = map(amount_text, (self.total_reserve, self.total_standard_error))
+        return f"reserve {reserve}, standard error {error}"
 
 
 def chain_ladder(triangle: Any) -> ChainLadder:

@@ -51,7 +51,7 @@ def checked_tail_sigma(tail_sigma: float | None) -> float | None:
 
 
 def own_selections(triangle: Triangle, factors: Any, tail: float) -> tuple[Floats, float, tuple[str, ...]]:
-    """The selected factor from each of the triangle's ages or NaN, the tail after the last, and any doubts."""
+    """The selected factor from each of the triangle's ages or NaN, the tail, and any doubts."""
     steps = triangle.ages.size - 1
     if factors is None:
         return np.full(steps, np.nan), DevelopmentFactors(triangle.ages[:1], np.empty(0), tail).tail, ()

@@ -47,7 +47,7 @@ class ReserveDistribution(Result):
 
     mean: float
     sd: float
-    # The reserve is _unit * ultimate - _paid. _ultimate is a curve, and _rough the same at half the resolution.
+    # The reserve is _unit * ultimate - _paid. _ultimate is a curve, and _rough has half its resolution.
     _ultimate: Floats
     _rough: Floats
     _unit: float
@@ -67,7 +67,7 @@ class ReserveDistribution(Result):
     def quantile(self, p: ArrayLike, *, strict: bool = True) -> Floats:
         """The amount that the reserve stays below with probability `p`.
 
-        A quantile that is too large, or that cannot be computed to 1%, is refused. Without `strict` it is NaN.
+        A quantile that is too large, or cannot be computed to 1%, is refused. Without `strict` it is NaN.
         """
         p = checked_probabilities(p)
         ultimates = _curve.quantile(self._ultimate, p)

@@ -77,7 +77,7 @@ def about_blend(triangle: Triangle, blend: "Blend") -> Iterator[str]:
         yield "The triangle has so few link ratios that the width of the range is mostly assumed."
     yearly = blend.factors[steps - 1] ** min(12 / (triangle.ages[-1] - triangle.ages[-2]), 12)
     if blend.ages.size == steps and yearly > _STILL_DEVELOPING:
-        yield f"The amounts still grow at {triangle.ages[-1]:g} months, and the range has no tail past that age."
+        yield f"The amounts still grow at {triangle.ages[-1]:g} months, and the range has no tail."
 
 
 def about_estimate(triangle: Triangle, mean: float, model_mean: float, sd: float) -> Iterator[str]:

@@ -110,7 +110,7 @@ def _model(
         raise InputError("the credibility method has no theta; leave this out", argument="theta")
     if isinstance(factors, Factors):
         raise InputError(
-            "a table of mu and sigma is for the other methods; give plain factors, or the credibility method's table",
+            "mu and sigma are for the other methods; give plain factors, or the credibility method's table",
             argument="factors",
         )
     return reserve_range(triangle, benchmark=benchmark, estimate=estimate, factors=factors)

@@ -32,7 +32,7 @@ _LEAST_FIRST_MU = 0.1
 
 @dataclass(frozen=True)
 class Step:
-    """A stretch of ages: the latest amounts that join at its start, and the factor that carries all forward."""
+    """A stretch of ages: the latest amounts that join at its start, and the factor that carries them on."""
 
     joining: float
     mu: float
@@ -196,7 +196,7 @@ def _first_fault(
         (
             too_few,
             3,
-            "the exact method needs n + theta of 3 or more from {} months; raise theta or n, which the number of years sets",
+            "exact needs n + theta of 3 or more from {} months; raise theta, or n (the years used)",
         ),
     ]
     for faulty, column, reason in faults:

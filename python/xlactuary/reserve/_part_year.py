@@ -14,7 +14,7 @@ _FLAT = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """The steps ahead of each origin. If one is younger than the first age, a step up to that age comes first.
+    """The steps ahead of each origin. If one is younger than the first age, a step to that age is added.
 
     Attributes:
         ages: Where each step starts, in months.

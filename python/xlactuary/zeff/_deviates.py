@@ -1,4 +1,4 @@
-"""The effective deviate under the four methods of Kreps, *Parameter Uncertainty in (Log)Normal Distributions*.
+"""The effective deviate by the four methods of Kreps, *Parameter Uncertainty in (Log)Normal Distributions*.
 
 `exact` is a scaled Student's t. Given the error in sigma, both large-sample approximations are normal, so
 they are mixtures of normals over that one error. All four are symmetric about zero.

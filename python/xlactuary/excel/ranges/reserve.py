@@ -148,7 +148,7 @@ def origin_rows(
     estimate: Any = None,
     moments: bool = False,
 ) -> Rows:
-    """A row for each origin and one for the total, under `origin_headings`. Only credibility has `moments`."""
+    """A row for each origin and one for the total, under `origin_headings`. `moments` is for credibility."""
     options = {
         "method": method,
         "factors": factors,

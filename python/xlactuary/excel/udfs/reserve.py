@@ -19,14 +19,14 @@ from xlactuary.reserve._bootstrap import DEFAULT_TRIALS
 
 _TRIANGLE = "Cumulative amounts: one row an origin, one column an age in months, with or without labels."
 _METHOD = (
-    "Use credibility. The default, exact, is Kreps's method and far too wide on thin data. Others: approx and "
-    "approx_log, his approximations; infinite, with no parameter uncertainty; calibrated, exact made narrower."
+    "Use credibility. The default, exact, is Kreps's method and far too wide on thin data. Others: approx "
+    "and approx_log, his approximations; infinite, with no parameter risk; calibrated, a narrower exact."
 )
 _FACTORS = (
     "Plain selected age-to-age factors, such as the result of DEV_FACTORS. Or the table from RESERVE_FACTORS "
     "for the same method, perhaps edited. A factor from the last age is a tail."
 )
-_THETA = "The prior on sigma is 1/sigma^theta. Default 0. Used by exact; leave it out for calibrated and credibility."
+_THETA = "The prior on sigma is 1/sigma^theta. Default 0. Only exact uses it."
 _BENCHMARK = (
     "For credibility: comauto, medmal, othliab, ppauto, prodliab, wkcomp or their plain names, or your own "
     "age-to-age factors. Default all lines. Ours are US paid losses of 1988 to 1997."
@@ -51,8 +51,8 @@ _origin_rows = remembered(reserve_cells.origin_rows)
 @worksheet_function(
     example=(_HOMEOWNERS,),
     triangle=_TRIANGLE,
-    years="How many of the latest origins count at each age. Default 5, or all for calibrated and credibility.",
-    exclude="Ratios to leave out, as for DEV_FACTORS: rows of an origin and the age at which its ratio starts.",
+    years="How many of the latest origins count at each age. Default 5; all for calibrated and credibility.",
+    exclude="Ratios to leave out, as for DEV_FACTORS: an origin and the age at which its ratio starts.",
     tail="The factor from the last age to ultimate, such as 1.05. Default 1, no tail.",
     tail_sigma="The standard deviation of the tail factor, as a share of it. By default a guess.",
     method="The method that the table is for. Only calibrated and credibility differ from the default.",
@@ -110,10 +110,10 @@ def RESERVE_INV(
 ) -> object:
     """The amount that the total reserve stays below with probability p. Use the method credibility.
 
-    Without a method it is exact, the paper's, which is far too wide on thin data: on the RAA triangle its 90%
-    range is 21,752 to 350,556, around a chain ladder of 52,135. No method uses random numbers. RESERVE_FACTORS
-    shows the assumptions. The reserve is for accidents up to the valuation date, and an origin whose latest
-    amount is zero adds nothing.
+    Without a method it is exact, the paper's, which is far too wide on thin data: on the RAA triangle its
+    90% range is 21,752 to 350,556, around a chain ladder of 52,135. No method uses random numbers.
+    RESERVE_FACTORS shows the assumptions. The reserve is for accidents up to the valuation date, and an
+    origin whose latest amount is zero adds nothing.
     """
     with locate(p=p), _reading(triangle, method, factors, theta, benchmark, estimate) as model:
         return _total(model).quantile(p.numbers())
@@ -153,9 +153,9 @@ def RESERVE_TABLE(
     """By origin and in total: the latest amount, reserve quantiles, chain-ladder reserve and Mack's error.
 
     The credibility method adds the mean, the standard deviation, and the shares of the variance that are
-    process, parameter and common shock. The origins' quantiles do not add up to the total's. The chain ladder
-    is a fixed yardstick: it is weighted by volume over all years, and takes nothing from `factors`. A quantile
-    that is too large or too unsteady to compute shows as out of reach.
+    process, parameter and common shock. The origins' quantiles do not add up to the total's. The chain
+    ladder is a fixed yardstick: it is weighted by volume over all years, and takes nothing from `factors`. A
+    quantile that is too large or too unsteady to compute shows as out of reach.
     """
     probabilities = list(reserve_cells.TABLE_PROBABILITIES)
     if not p.is_blank:
