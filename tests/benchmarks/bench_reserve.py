@@ -1,4 +1,4 @@
-"""ZEFF against scipy, and the reserve's convolution against simulation. See also backtest_reserve.py."""
+"""ZEFF against scipy, and the reserve ranges against simulation. See also backtest_reserve.py."""
 
 import numpy as np
 from scipy import stats
@@ -6,7 +6,7 @@ from scipy import stats
 from tests.benchmarks.timing import Comparison, best_seconds
 from tests.support.data import rows
 from xlactuary.excel.udfs import ZEFF
-from xlactuary.reserve import estimate_factors, reserve_distribution, reserves_by_origin, simulate_reserves
+from xlactuary.reserve import bootstrap_reserves, estimate_factors, reserve_distribution, reserve_range, reserves_by_origin, simulate_reserves
 from xlactuary.triangle import read_triangle
 
 P = [0.2, 0.6, 0.9, 0.95, 0.99, 0.995, 0.999]
@@ -46,6 +46,39 @@ def comparisons():
         note=f"Largest quantile error {error:.5%} against {baseline_error:.2%}",
         conditions_hold=error < min(baseline_error, 2e-4),
     )
+    yield from against_chainladders_bootstrap()
+
+
+def against_chainladders_bootstrap():
+    import chainladder
+
+    table, theirs, p = rows("genins"), chainladder.load_sample("genins"), [0.005, 0.05, 0.5, 0.95, 0.995]
+
+    def bootstrapped():
+        samples = chainladder.BootstrapODPSample(n_sims=10_000, random_state=1).fit_transform(theirs)
+        return np.quantile(chainladder.Chainladder().fit(samples).ibnr_.sum("origin").values, p)
+
+    seconds, baseline = best_seconds(bootstrapped, repeats=2), "chainladder's bootstrap, 10,000 trials"
+    found = reserve_range(table)
+    error = np.abs(np.quantile(found.simulate(10_000_000), p) / found.quantile(p) - 1).max()
+    yield Comparison(
+        "Taylor-Ashe table to quantiles, credibility method",
+        baseline,
+        best_seconds(lambda: reserve_range(table).quantile(p), repeats=15),
+        seconds,
+        target=20,
+        note=f"Within {error:.2%} of ten million trials of the same model",
+        conditions_hold=error < 0.005,
+    )
+    difference = np.abs(bootstrap_reserves(table).quantile(p) / bootstrapped() - 1)[1:-1].max()
+    yield Comparison(
+        "The same by our bootstrap, 10,000 trials",
+        baseline,
+        best_seconds(lambda: bootstrap_reserves(table).quantile(p)),
+        seconds,
+        target=5,
+        note=f"The 5%, 50% and 95% points differ by up to {difference:.1%}",
+    )
 
 
 def made_up_triangle(size):
@@ -59,6 +92,7 @@ def scaling():
     for job, run in (
         ("Total reserve, by ages", reserve_distribution),
         ("Reserve by origin", reserves_by_origin),
+        ("Credibility range, by ages", reserve_range),
     ):
         yield job, lambda run=run: run(usual), lambda run=run: run(larger), 18
     yield (

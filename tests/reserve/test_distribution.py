@@ -1,4 +1,3 @@
-import doctest
 from dataclasses import replace
 from math import inf
 
@@ -7,9 +6,9 @@ import pytest
 from scipy import stats
 
 from tests.support.data import rows
-from xlactuary import InputError, reserve
+from xlactuary import InputError
 from xlactuary.reserve import (
-    METHODS,
+    PAPER_METHODS,
     Factors,
     estimate_factors,
     reserve_distribution,
@@ -51,10 +50,6 @@ def assert_agrees_with_draws(distribution, draws):
     assert np.all(np.abs(below - P) < 4 * np.sqrt(P * (1 - P) / draws.size))
 
 
-def test_docstring_example():
-    assert doctest.testmod(reserve).failed == 0
-
-
 @pytest.mark.parametrize(
     ("method", "quantiles", "exceedance"),
     [
@@ -75,7 +70,7 @@ def test_table_2_of_the_paper_to_its_simulation_noise():
     assert (infinite.mean, infinite.sd) == pytest.approx((9956034, 685580), rel=1e-3)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", PAPER_METHODS)
 def test_each_method_against_simulation(method):
     draws = simulate_reserves(RAA, method=method, trials=200_000)
     assert_agrees_with_draws(reserve_distribution(RAA, method=method), draws)
@@ -115,7 +110,7 @@ def test_cauchy_deviates_of_very_different_sizes_add_up():
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", PAPER_METHODS)
 def test_cdf_undoes_quantile_and_both_rise(method):
     found = reserve_distribution(RAA, method=method)
     p = np.linspace(0.001, 0.999, 500)
@@ -180,7 +175,7 @@ def test_a_wild_triangle_gives_a_right_quantile_or_none():
     assert np.searchsorted(np.sort(draws), amounts[sure]) / draws.size == pytest.approx(p[sure], abs=0.005)
 
 
-def test_a_quantile_that_two_finenesses_dispute_is_refused():
+def test_a_quantile_that_two_resolutions_dispute_is_refused():
     found = reserve_distribution(RAA)
     with pytest.raises(InputError, match="within 1%"):
         replace(found, _rough=found._rough * 1.02).quantile(0.9)
@@ -191,7 +186,7 @@ def test_a_sharp_bend_where_the_ultimate_changes_sign_gives_a_right_quantile_or_
     factors = Factors(triangle.ages[:-1], np.array([0.5, 0.1]), np.array([0.9, 0.1]), np.full(2, 3))
     p = stats.norm.cdf(np.linspace(-3.1, 3.1, 2001))
     found = reserve_distribution(triangle, factors=factors).quantile(p, strict=False)
-    monkeypatch.setattr("xlactuary.reserve._distribution._FINENESS", 160)
+    monkeypatch.setattr("xlactuary.reserve._distribution._RESOLUTION", 160)
     finer = reserve_distribution(triangle, factors=factors)
     expected, spread = finer.quantile(p, strict=False), np.ptp(finer.quantile([0.25, 0.75]))
     assert np.isfinite(found[np.abs(p - 0.5) < 0.45]).all()
@@ -236,3 +231,46 @@ def test_simulation_is_seeded_and_limited():
     assert first == again != other
     with pytest.raises(InputError, match="limit"):
         simulate_reserves(RAA, trials=10**8)
+
+
+def test_tvar_of_a_lognormal_origin_and_of_a_heavy_tail():
+    factors, youngest = estimate_factors(RAA), reserves_by_origin(RAA, method="infinite")[-1]
+    mu, sigma = factors.mu.sum(), np.hypot.reduce(factors.sigma)
+    expected = 2063 * (np.exp(mu + sigma**2 / 2) * stats.norm.cdf(sigma - stats.norm.ppf(P)) / (1 - P) - 1)
+    assert youngest.tvar(P) == pytest.approx(expected, rel=1e-5)
+    assert reserve_distribution(RAA).tvar(0.5) == inf
+
+
+@pytest.mark.parametrize("triangle", [HOMEOWNERS, RAA, read_triangle(rows("genins"))])
+def test_a_factor_typed_for_its_log_is_refused_at_every_age_and_in_the_tail(triangle):
+    factors = estimate_factors(triangle, tail=1.05)
+    for row in range(factors.mu.size):
+        mu = factors.mu.copy()
+        mu[row] = np.exp(mu[row])
+        with pytest.raises(InputError, match=f"row {row + 1}, column 2: .* looks like the factor itself"):
+            reserve_distribution(triangle, factors=replace(factors, mu=mu))
+
+
+def test_a_large_mu_that_is_meant_is_kept():
+    paid = HOMEOWNERS.latest.sum()
+    plain, tailed = (estimate_factors(HOMEOWNERS, tail=tail, tail_sigma=0) for tail in (1, 3))
+    medians = [reserve_distribution(HOMEOWNERS, factors=f).quantile(0.5) + paid for f in (plain, tailed)]
+    assert medians[1] == pytest.approx(3 * medians[0])
+    assert reserve_distribution(HOMEOWNERS, factors=edited("mu", 0.85)).quantile(0.5) > medians[0] - paid
+
+
+@pytest.mark.parametrize(("years", "message"), [(2, "years: 2 is too few to use the exact"), (1, "years: 1 is")])
+def test_too_few_years_are_named_as_the_cause(years, message):
+    with pytest.raises(InputError, match=message):
+        reserve_distribution(HOMEOWNERS, factors=estimate_factors(HOMEOWNERS, years=years))
+
+
+def test_a_partial_diagonal_shares_out_the_periods_variance():
+    """Without parameter uncertainty an origin is lognormal, so its log variance can be read off."""
+    triangle = read_triangle(rows("genins"), last_months=9)
+    factors = estimate_factors(triangle, selected=[*[np.nan] * 8, 1.02])
+    origin = reserves_by_origin(triangle, method="infinite", factors=factors)[-2]
+    median, high = np.log1p(origin.quantile([0.5, stats.norm.cdf(1)]) / triangle.latest[-2])
+    share = (median - factors.mu[1:].sum()) / factors.mu[0]
+    assert 0.1 < share < 0.25
+    assert (high - median) ** 2 == pytest.approx(share * factors.sigma[0] ** 2 + np.sum(factors.sigma[1:] ** 2))

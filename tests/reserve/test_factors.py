@@ -98,7 +98,7 @@ def test_an_age_without_data_is_filled_only_once_development_has_stopped(last, m
         ({"tail": 0.05}, "tail: must be a factor"),
         ({"tail_sigma": -1}, "tail_sigma"),
         ({"exclude": [(1970, 12)]}, "no origin 1970"),
-        ({"exclude": [(1990, 12), (1993, 24)]}, "row 2, column 2: origin 1993 has no factor"),
+        ({"exclude": [(1990, 12), (1993, 24)]}, "row 2, column 2: origin 1993 has no ratio"),
         ({"method": "mack"}, "method"),
     ],
 )
@@ -111,7 +111,6 @@ def test_bad_options(options, message):
     ("triangle", "message"),
     [
         (read_triangle(np.diff(HOMEOWNERS.values, prepend=0)), "incremental"),
-        (read_triangle(rows("homeowners_paid"), last_months=9), "part of a period"),
         (read_triangle([[5, 4, 0], [0, 0], [0]]), "every latest amount is zero"),
         (read_triangle([[1e-300, 5, 6], [1, 2], [1]]), "too small"),
     ],

@@ -1,9 +1,14 @@
+import csv
+
 import numpy as np
 import pytest
 
 from tests.support.data import rows
+from tests.support.generated import ROOT
 from xlactuary import InputError
-from xlactuary.excel.udfs import RESERVE_CDF, RESERVE_FACTORS, RESERVE_INV, RESERVE_TABLE
+from xlactuary.excel.report import reporting
+from xlactuary.excel.udfs import DEV_FACTORS, RESERVE_BOOTSTRAP, RESERVE_CDF, RESERVE_FACTORS, RESERVE_INV, RESERVE_TABLE
+from xlactuary.reserve import bootstrap_reserves, reserve_range
 
 HOMEOWNERS, RAA = rows("homeowners_paid"), rows("raa")
 
@@ -57,6 +62,77 @@ def test_a_reserve_without_a_range_says_why():
     assert [row[-1] for row in table[1:5]] == [None, *["no range, as its sigmas are zero"] * 2, None]
 
 
+def case(name):
+    with (ROOT / "tests/cases" / f"{name}.csv").open(encoding="utf-8") as file:
+        lines = list(csv.reader(file))
+    return [line + [None] * (max(map(len, lines)) - len(line)) for line in lines]
+
+
+def test_a_factor_typed_as_mu_is_refused_and_as_a_factor_gives_367():
+    with pytest.raises(InputError, match=r"row 2, column 2: mu from 12 months looks like the factor itself"):
+        RESERVE_INV(0.5, case("clean"), None, case("factor_as_mu"))
+    plain = [2.1, *np.exp([0.2086, 0.0627, 0.0177])]
+    assert RESERVE_INV(0.5, case("clean"), None, plain) == pytest.approx(367, abs=1)
+
+
+@pytest.mark.parametrize("method", ["exact", "credibility"])
+def test_selected_factors_in_any_form(method):
+    table = DEV_FACTORS(RAA, "simple", None, None, 1.03)
+    plain = [row[1] for row in table[1:]]
+    ages = [f"{age}-{age + 12}" for age in range(12, 109, 12)]
+    expected = RESERVE_INV(0.9, RAA, method, table)
+    for form in (plain, [[factor] for factor in plain], [[*ages, "Tail"], plain], table[1:]):
+        assert RESERVE_INV(0.9, RAA, method, form) == pytest.approx(expected)
+    assert expected != pytest.approx(RESERVE_INV(0.9, RAA, method), rel=0.01)
+    assert "include the tail" in RESERVE_TABLE(RAA, method, table)[-1][-1]
+
+
+@pytest.mark.parametrize("method", ["exact", "credibility"])
+def test_a_september_valuation(method):
+    """The newest year has paid 140 by September, which is more than any earlier year had by December."""
+    table = RESERVE_TABLE(case("titled_september"), method, p=0.5)
+    median, ladder = table[-1][2:4]
+    assert median == pytest.approx(ladder, rel=0.05)
+    assert median > 365.5
+    assert "still to occur" in table[-1][-1]
+
+
+def test_the_credibility_table_explains_the_range_and_comes_back():
+    table = RESERVE_FACTORS(RAA, None, [1982, 12], 1.05, None, "credibility", "Other liability")
+    assert table[0][:6] == ["age", "own factor", "benchmark", "scaled benchmark", "Z", "blend"]
+    for _, own, _, prior, z, blend, *_ in table[1:-1]:
+        assert blend == pytest.approx(z * own + (1 - z) * prior)
+    expected = reserve_range(RAA, benchmark="othliab", exclude=[(1982, 12)], tail=1.05).quantile(0.9)
+    for form in (table, table[1:], [row[::-1] for row in table]):
+        assert RESERVE_INV(0.9, RAA, "credibility", form) == pytest.approx(expected)
+    assert RESERVE_CDF(expected, RAA, "credibility", table, None, "othliab") == pytest.approx(0.9)
+
+
+def test_the_credibility_table_by_origin_splits_the_variance():
+    header, *_, total = RESERVE_TABLE(RAA, "credibility", p=0.5, estimate=60_000)
+    found, expected = dict(zip(header, total, strict=True)), reserve_range(RAA, estimate=60_000)
+    assert (found["mean"], found["standard deviation"]) == (60_000, pytest.approx(expected.sd))
+    assert total[-4:-1] == pytest.approx(np.array(expected.variance) / expected.sd**2)
+
+
+def test_another_triangles_factors_as_the_benchmark():
+    industry = DEV_FACTORS(rows("genins"))
+    expected = reserve_range(RAA, benchmark=[row[1] for row in industry[1:-1]]).quantile(0.9)
+    assert RESERVE_INV(0.9, RAA, "credibility", benchmark=industry) == pytest.approx(expected)
+
+
+def test_the_bootstrap():
+    expected = bootstrap_reserves(RAA, trials=500, seed=3).quantile([0.5, 0.9])
+    assert RESERVE_BOOTSTRAP([[0.5, 0.9]], RAA, 500, 3) == [pytest.approx(expected)]
+
+
+def test_a_warning_is_given_each_time():
+    for job in (lambda: RESERVE_INV(0.5, RAA), lambda: RESERVE_TABLE(RAA), lambda: RESERVE_CDF(5e4, RAA)) * 2:
+        with reporting() as report:
+            job()
+        assert "too wide" in report.warnings[0]
+
+
 def with_cell(table, row, column, value):
     table[row][column] = value
     return table
@@ -70,8 +146,16 @@ def with_cell(table, row, column, value):
         (lambda: RESERVE_INV(0.5, with_cell(rows("raa"), 3, 2, "#N/A")), "triangle, row 4, column 3"),
         (lambda: RESERVE_INV(0.5, RAA, None, with_cell(RESERVE_FACTORS(RAA), 2, 2, None)), "row 3, column 3"),
         (lambda: RESERVE_INV(0.5, RAA, None, [row[:3] for row in RESERVE_FACTORS(RAA)]), "needs the columns"),
-        (lambda: RESERVE_FACTORS(RAA, 5, [[1982, 12], [1983, None]]), "exclude, row 2, column 2"),
-        (lambda: RESERVE_FACTORS(RAA, 5, [[1982, 13]]), "exclude, column 2: origin 1982 has no factor"),
+        (lambda: RESERVE_FACTORS(RAA, 5, [[1982, 12], [None, 12]]), "exclude, row 2, column 1"),
+        (lambda: RESERVE_INV(0.5, RAA, None, RESERVE_FACTORS(RAA, 2)), "row 2, column 4: .*the years used"),
+        (lambda: RESERVE_INV(0.5, RAA, "credibility", benchmark="marine"), "benchmark: .*not one of"),
+        (lambda: RESERVE_INV(0.5, RAA, "credibility", benchmark=[2, 130, 1.1]), "benchmark, column 2"),
+        (lambda: RESERVE_INV(0.5, RAA, benchmark="ppauto"), "only the credibility method"),
+        (lambda: RESERVE_FACTORS(RAA, benchmark="ppauto"), "only the credibility method"),
+        (lambda: RESERVE_INV(0.5, RAA, None, RESERVE_FACTORS(RAA, method="credibility")), "credibility method's"),
+        (lambda: RESERVE_INV(0.5, RAA, None, [3, 1.6, 1.3, 117, 1.1, 1, 1, 1, 1]), "factors, column 4"),
+        (lambda: RESERVE_BOOTSTRAP(0.5, RAA, 2.5), "trials"),
+        (lambda: RESERVE_FACTORS(RAA, 5, [[1982, 13]]), "exclude, column 2: origin 1982 has no ratio"),
         (lambda: RESERVE_FACTORS(RAA, 2.5), "years"),
     ],
 )
