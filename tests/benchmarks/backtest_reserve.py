@@ -109,7 +109,9 @@ def tables(squares, scores):
     falls = (np.diff(squares.amounts)[:, squares.known[:, 1:]] < 0).any(axis=1)
     lines = {line: positive & (squares.lines == line) for line in sorted(set(squares.lines))}
     groups = {line: own for line, own in lines.items() if own.sum() >= LEAST_SQUARES_IN_A_LINE}
-    groups |= {f"{size} third": positive & (thirds == i) for i, size in enumerate(("Small", "Middle", "Large"))}
+    groups |= {
+        f"{size} third": positive & (thirds == i) for i, size in enumerate(("Small", "Middle", "Large"))
+    }
     groups |= {"Positive, with falls": positive & falls, "Zero or negative amounts": ~positive}
     yield f"\n| In the 90% range | Squares | {' | '.join(scores)} |"
     yield "|---" * (len(scores) + 2) + "|"
@@ -133,7 +135,9 @@ def main():
     scores = dict(zip(names, credibility_scores(squares, uppers, options.folds), strict=True))
     for method in ("Mack", *options.methods):
         scores[method] = score(squares, [quantiles(triangle, method) for triangle in uppers])
-    print(f"{len(uppers)} squares have a positive latest total, and {squares.positive.sum()} are all positive.\n")
+    print(
+        f"{len(uppers)} squares have a positive latest total, and {squares.positive.sum()} are all positive.\n"
+    )
     print(*tables(squares, scores), sep="\n")
 
 

@@ -6,7 +6,14 @@ from scipy import stats
 from tests.benchmarks.timing import Comparison, best_seconds
 from tests.support.data import rows
 from xlactuary.excel.udfs import ZEFF
-from xlactuary.reserve import bootstrap_reserves, estimate_factors, reserve_distribution, reserve_range, reserves_by_origin, simulate_reserves
+from xlactuary.reserve import (
+    bootstrap_reserves,
+    estimate_factors,
+    reserve_distribution,
+    reserve_range,
+    reserves_by_origin,
+    simulate_reserves,
+)
 from xlactuary.triangle import read_triangle
 
 P = [0.2, 0.6, 0.9, 0.95, 0.99, 0.995, 0.999]

@@ -49,7 +49,10 @@ def test_a_miss_costs_twenty_times_its_distance():
 def test_the_fit_sees_the_distribution_that_the_product_gives():
     squares = lumpy_squares(16)
     benchmarks = benchmarks_without_own_company(squares)[0]
-    alone = [reserve_range(t, benchmark=b).quantile(0.9) for t, b in zip(triangles(squares), benchmarks, strict=True)]
+    alone = [
+        reserve_range(t, benchmark=b).quantile(0.9)
+        for t, b in zip(triangles(squares), benchmarks, strict=True)
+    ]
     assert forecaster(squares, benchmarks)(SETTINGS).quantile(np.array(0.9)) == pytest.approx(alone, abs=1e-9)
 
 

@@ -1,6 +1,5 @@
 """The over-dispersed Poisson bootstrap."""
 
-import numpy as np
 import pytest
 
 from tests.reserve.test_distribution import AWKWARD
@@ -32,7 +31,9 @@ def test_awkward_triangles_surround_the_chain_ladder(name):
 @pytest.mark.parametrize("months_apart", [12, 3])
 def test_a_part_year_valuation_is_for_accidents_to_date(months_apart):
     triangle, _ = simulated(months_apart, 12, 117)
-    assert bootstrap_reserves(triangle, trials=1000).mean == pytest.approx(chain_ladder(triangle).total_reserve, rel=0.005)
+    assert bootstrap_reserves(triangle, trials=1000).mean == pytest.approx(
+        chain_ladder(triangle).total_reserve, rel=0.005
+    )
 
 
 def test_a_triangle_without_noise_has_no_range():
@@ -41,7 +42,9 @@ def test_a_triangle_without_noise_has_no_range():
 
 
 def test_the_seed_decides_the_draws():
-    first, again, other = (bootstrap_reserves(GENINS, trials=5, seed=seed).draws.tolist() for seed in (1, 1, 2))
+    first, again, other = (
+        bootstrap_reserves(GENINS, trials=5, seed=seed).draws.tolist() for seed in (1, 1, 2)
+    )
     assert first == again != other
 
 

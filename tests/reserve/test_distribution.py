@@ -259,7 +259,9 @@ def test_a_large_mu_that_is_meant_is_kept():
     assert reserve_distribution(HOMEOWNERS, factors=edited("mu", 0.85)).quantile(0.5) > medians[0] - paid
 
 
-@pytest.mark.parametrize(("years", "message"), [(2, "years: 2 is too few to use the exact"), (1, "years: 1 is")])
+@pytest.mark.parametrize(
+    ("years", "message"), [(2, "years: 2 is too few to use the exact"), (1, "years: 1 is")]
+)
 def test_too_few_years_are_named_as_the_cause(years, message):
     with pytest.raises(InputError, match=message):
         reserve_distribution(HOMEOWNERS, factors=estimate_factors(HOMEOWNERS, years=years))
@@ -273,4 +275,6 @@ def test_a_partial_diagonal_shares_out_the_periods_variance():
     median, high = np.log1p(origin.quantile([0.5, stats.norm.cdf(1)]) / triangle.latest[-2])
     share = (median - factors.mu[1:].sum()) / factors.mu[0]
     assert 0.1 < share < 0.25
-    assert (high - median) ** 2 == pytest.approx(share * factors.sigma[0] ** 2 + np.sum(factors.sigma[1:] ** 2))
+    assert (high - median) ** 2 == pytest.approx(
+        share * factors.sigma[0] ** 2 + np.sum(factors.sigma[1:] ** 2)
+    )

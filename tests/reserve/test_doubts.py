@@ -7,7 +7,14 @@ import pytest
 
 from tests.reserve.test_distribution import AWKWARD, HOMEOWNERS, RAA
 from tests.support.data import rows
-from xlactuary.reserve import METHODS, blend_factors, chain_ladder, estimate_factors, reserve_distribution, reserve_range
+from xlactuary.reserve import (
+    METHODS,
+    blend_factors,
+    chain_ladder,
+    estimate_factors,
+    reserve_distribution,
+    reserve_range,
+)
 from xlactuary.reserve._doubts import about_blend, about_range
 from xlactuary.triangle import read_triangle
 
@@ -68,7 +75,9 @@ def test_what_the_back_test_does_not_reach():
     assert says("so few link ratios", reserve_range([six[0][:3], *six[1:]]).warnings)
 
 
-@pytest.mark.parametrize(("last", "tail", "warned"), [(1.049, 1, False), (1.051, 1, True), (1.051, 1.1, False)])
+@pytest.mark.parametrize(
+    ("last", "tail", "warned"), [(1.049, 1, False), (1.051, 1, True), (1.051, 1.1, False)]
+)
 def test_a_triangle_that_still_grows_needs_a_tail(last, tail, warned):
     assert says("no tail", reserve_range(GENINS, factors=[*[np.nan] * 8, last], tail=tail).warnings) == warned
 

@@ -33,7 +33,9 @@ def ragged(triangle):
     return [row[np.isfinite(row)].tolist() for row in triangle.values]
 
 
-@pytest.mark.parametrize(("table", "line"), [(ragged(RAA), "all"), (ragged(GENINS), "othliab"), (LUMPY, "wkcomp")])
+@pytest.mark.parametrize(
+    ("table", "line"), [(ragged(RAA), "all"), (ragged(GENINS), "othliab"), (LUMPY, "wkcomp")]
+)
 def test_the_documented_formulas(table, line):
     found = reserve_range(table, benchmark=line)
     own, prior, z, blend, variance, *errors = reserve_oracle.blend(table, BENCHMARK_FACTORS[line], SETTINGS)
@@ -58,18 +60,26 @@ def test_with_macks_factors_and_sigmas_the_variances_are_macks():
     volumes = np.nansum(np.where(np.isnan(GENINS.values[:, 1:]), 0, GENINS.values[:, :-1]), axis=0)
     sigma = macks.sigmas[:-1]
     table = replace(
-        blend_factors(GENINS), z=np.ones(9), factors=macks.factors.factors, sigma=sigma, standard_error=sigma / np.sqrt(volumes)
+        blend_factors(GENINS),
+        z=np.ones(9),
+        factors=macks.factors.factors,
+        sigma=sigma,
+        standard_error=sigma / np.sqrt(volumes),
     )
     found = reserve_range(GENINS, factors=table)
     assert found.mean == pytest.approx(18_680_855.61, abs=0.01)
     assert np.sqrt(found.variance.process + found.variance.parameter) == pytest.approx(2_447_094.86, abs=0.01)
-    assert [np.sqrt(sum(origin.variance[:2])) for origin in found.by_origin] == pytest.approx(macks.standard_errors)
+    assert [np.sqrt(sum(origin.variance[:2])) for origin in found.by_origin] == pytest.approx(
+        macks.standard_errors
+    )
 
 
 def test_the_moments_against_payments_simulated_cell_by_cell():
     """The formula keeps first-order terms only, so the simulated deviation is a little larger."""
     found, rng, trials = reserve_range(GENINS), np.random.default_rng(1), 60_000
-    *_, blend, variance, sampling, common = reserve_oracle.blend(ragged(GENINS), BENCHMARK_FACTORS["all"], SETTINGS)
+    *_, blend, variance, sampling, common = reserve_oracle.blend(
+        ragged(GENINS), BENCHMARK_FACTORS["all"], SETTINGS
+    )
     trend, bias = SETTINGS.shock * rng.standard_normal((trials, 1)), rng.standard_normal((trials, 1))
     amounts, paid = np.tile(GENINS.latest, (trials, 1)), np.zeros(trials)
     for age in range(9):
@@ -87,7 +97,9 @@ def test_quantiles_and_tvar_against_simulation():
     found = reserve_range(GENINS, benchmark="othliab")
     draws, p = found.simulate(2_000_000), P[1:-1]
     assert np.quantile(draws, p) == pytest.approx(found.quantile(p), rel=0.005)
-    assert [draws[draws > amount].mean() for amount in found.quantile(p)] == pytest.approx(found.tvar(p), rel=0.005)
+    assert [draws[draws > amount].mean() for amount in found.quantile(p)] == pytest.approx(
+        found.tvar(p), rel=0.005
+    )
     assert (draws.mean(), draws.std()) == pytest.approx((found.mean, found.sd), rel=0.005)
 
 
@@ -145,7 +157,10 @@ def simulated(months_apart, origin_months, valuation=120):
     """A steady book, with lags that are exponential with a mean of 20 months, at any grain."""
     rng = np.random.default_rng(7)
     accidents = rng.uniform(0, 120, 60_000)
-    payments, ages = accidents + rng.exponential(20, accidents.size), np.arange(months_apart, 121, months_apart)
+    payments, ages = (
+        accidents + rng.exponential(20, accidents.size),
+        np.arange(months_apart, 121, months_apart),
+    )
     table = []
     for start in range(0, valuation, origin_months):
         own = np.sort(payments[(accidents >= start) & (accidents < start + origin_months)])
@@ -164,7 +179,9 @@ def test_the_grain_matters_little(grain):
     assert found.mean == pytest.approx(unpaid, rel=0.03)
     assert found.sd == pytest.approx(yearly.sd, rel=0.1)
     steps = 12 // grain[0]
-    assert found.blend.benchmark[3 * steps - 1 : 4 * steps - 1].prod() == pytest.approx(1.1525, abs=0.002 if grain[1] == 12 else 0.04)
+    assert found.blend.benchmark[3 * steps - 1 : 4 * steps - 1].prod() == pytest.approx(
+        1.1525, abs=0.002 if grain[1] == 12 else 0.04
+    )
 
 
 @pytest.mark.parametrize("method", ["credibility", "infinite", "calibrated"])
@@ -200,16 +217,22 @@ def test_a_blank_selection_keeps_the_blend():
 def test_annual_selections_serve_a_quarterly_triangle():
     annual, quarterly = simulated(12, 12)[0], simulated(3, 12)[0]
     selected = average_factors(annual, tail=1.01)
-    assert reserve_range(quarterly, factors=selected).mean == pytest.approx(ultimates(annual, tail=1.01).reserves.sum())
+    assert reserve_range(quarterly, factors=selected).mean == pytest.approx(
+        ultimates(annual, tail=1.01).reserves.sum()
+    )
 
 
 def test_a_tail_scales_the_ultimate_and_adds_its_own_error():
     plain, paid = reserve_range(GENINS), GENINS.latest.sum()
-    certain, unsure, guessed = (reserve_range(GENINS, tail=1.1, tail_sigma=sigma) for sigma in (0, 0.02, None))
+    certain, unsure, guessed = (
+        reserve_range(GENINS, tail=1.1, tail_sigma=sigma) for sigma in (0, 0.02, None)
+    )
     assert certain.mean + paid == pytest.approx(1.1 * (plain.mean + paid))
     assert certain.variance[:2] == pytest.approx(np.array(plain.variance[:2]) * 1.1**2)
     for found, error in ((unsure, 0.022), (guessed, 0.05)):
-        assert found.variance.parameter - certain.variance.parameter == pytest.approx((error * (plain.mean + paid)) ** 2)
+        assert found.variance.parameter - certain.variance.parameter == pytest.approx(
+            (error * (plain.mean + paid)) ** 2
+        )
     # The oldest origin's tail is paid two years on, and the lead counts from half a year back.
     assert certain.by_origin[0].sd == pytest.approx(SETTINGS.shock * 2.5 * 0.1 * GENINS.latest[0])
 
@@ -217,7 +240,9 @@ def test_a_tail_scales_the_ultimate_and_adds_its_own_error():
 def test_the_shock_stops_growing_nine_years_ahead():
     table = [["year", *range(12, 193, 12)], [2001, *[100] * 16], [2016, 100]]
     selected = [1] * 14 + [1.02]
-    assert reserve_range(table, factors=selected).variance.shock == pytest.approx((SETTINGS.shock * 9 * 2) ** 2)
+    assert reserve_range(table, factors=selected).variance.shock == pytest.approx(
+        (SETTINGS.shock * 9 * 2) ** 2
+    )
 
 
 def test_an_exclusion_and_years_leave_ratios_out():
@@ -244,7 +269,9 @@ def test_tables_in_and_floats_and_frames_out():
         reserve.reserve_distribution(frame),
         reserve.bootstrap_reserves(frame, trials=200),
     ):
-        assert all(isinstance(verb(0.5), float) for verb in (result.quantile, result.cdf, result.sf, result.tvar))
+        assert all(
+            isinstance(verb(0.5), float) for verb in (result.quantile, result.cdf, result.sf, result.tvar)
+        )
         assert len(repr(result)) < 100
         assert "<table" in result._repr_html_()
     assert reserve_range(frame).to_frame().loc["1990", "Mean"] == reserve_range(RAA).by_origin[-1].mean

@@ -19,7 +19,9 @@ def blend(rows, benchmark, settings):
         e, w = np.maximum(abs(c), settings.small_amount * usual[k]), 2 ** (i / settings.half_life)
         squares = np.linalg.lstsq((c / np.sqrt(e))[:, None], x / np.sqrt(e))[1].sum()
         m = (b[k] + abs(x.sum()) / e.sum()) / 2
-        ages.append((w @ x / (w @ c), (w @ c) ** 2 / (w**2 @ e), squares, (c.size - 1) * x.any(), m * (1 + m)))
+        ages.append(
+            (w @ x / (w @ c), (w @ c) ** 2 / (w**2 @ e), squares, (c.size - 1) * x.any(), m * (1 + m))
+        )
     n = sum(age[3] for age in ages)
     measured = sum(age[2] / age[4] for age in ages) / n
     phi = (measured**n * settings.thin_dispersion * usual[-1]) ** (1 / (n + 1))

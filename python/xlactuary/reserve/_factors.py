@@ -96,10 +96,6 @@ def estimate_factors(
     calibrated = method == "calibrated"
     window = checked_years(years) or (inf if calibrated else PAPER_YEARS)
     logs, observed = np.log(link_ratios(triangle)), np.isfinite(link_amounts(triangle)[0])
-    # Cumulative amounts may fall, but not steeply at a third of all steps.
-    if (logs < log(0.8)).sum() >= max(4, np.isfinite(logs).sum() / 3):
-        reason = "many amounts fall steeply, as in an incremental triangle; give cumulative amounts"
-        raise InputError(reason, argument="triangle")
     recent = observed & (observed[::-1].cumsum(axis=0)[::-1] <= window)
     excluded = excluded_ratios(triangle, exclude)
     unusable = recent & np.isnan(logs)

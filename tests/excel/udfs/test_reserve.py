@@ -7,7 +7,14 @@ from tests.support.data import rows
 from tests.support.generated import ROOT
 from xlactuary import InputError
 from xlactuary.excel.report import reporting
-from xlactuary.excel.udfs import DEV_FACTORS, RESERVE_BOOTSTRAP, RESERVE_CDF, RESERVE_FACTORS, RESERVE_INV, RESERVE_TABLE
+from xlactuary.excel.udfs import (
+    DEV_FACTORS,
+    RESERVE_BOOTSTRAP,
+    RESERVE_CDF,
+    RESERVE_FACTORS,
+    RESERVE_INV,
+    RESERVE_TABLE,
+)
 from xlactuary.reserve import bootstrap_reserves, reserve_range
 
 HOMEOWNERS, RAA = rows("homeowners_paid"), rows("raa")
@@ -152,7 +159,10 @@ def with_cell(table, row, column, value):
         (lambda: RESERVE_INV(0.5, RAA, "credibility", benchmark=[2, 130, 1.1]), "benchmark, column 2"),
         (lambda: RESERVE_INV(0.5, RAA, benchmark="ppauto"), "only the credibility method"),
         (lambda: RESERVE_FACTORS(RAA, benchmark="ppauto"), "only the credibility method"),
-        (lambda: RESERVE_INV(0.5, RAA, None, RESERVE_FACTORS(RAA, method="credibility")), "credibility method's"),
+        (
+            lambda: RESERVE_INV(0.5, RAA, None, RESERVE_FACTORS(RAA, method="credibility")),
+            "credibility method's",
+        ),
         (lambda: RESERVE_INV(0.5, RAA, None, [3, 1.6, 1.3, 117, 1.1, 1, 1, 1, 1]), "factors, column 4"),
         (lambda: RESERVE_BOOTSTRAP(0.5, RAA, 2.5), "trials"),
         (lambda: RESERVE_FACTORS(RAA, 5, [[1982, 13]]), "exclude, column 2: origin 1982 has no ratio"),

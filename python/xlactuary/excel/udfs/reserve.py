@@ -32,14 +32,6 @@ _BENCHMARK = (
     "age-to-age factors. Default all lines. Ours are US paid losses of 1988 to 1997."
 )
 _ESTIMATE = "For credibility: your selected total reserve, which becomes the mean of the range."
-_MODEL = {
-    "triangle": _TRIANGLE,
-    "method": _METHOD,
-    "factors": _FACTORS,
-    "theta": _THETA,
-    "benchmark": _BENCHMARK,
-    "estimate": _ESTIMATE,
-}
 _HOMEOWNERS = ExampleTable("homeowners_paid")
 _MAX_QUANTILES = 50
 
@@ -97,7 +89,12 @@ def RESERVE_FACTORS(
 @worksheet_function(
     example=(0.95, _HOMEOWNERS, "credibility"),
     p="A probability from 0.0001% to 99.9999%, or a range.",
-    **_MODEL,
+    triangle=_TRIANGLE,
+    method=_METHOD,
+    factors=_FACTORS,
+    theta=_THETA,
+    benchmark=_BENCHMARK,
+    estimate=_ESTIMATE,
 )
 def RESERVE_INV(
     p: Cells,
@@ -120,7 +117,14 @@ def RESERVE_INV(
 
 
 @worksheet_function(
-    example=(11_500_000, _HOMEOWNERS, "credibility"), amount="A total reserve, or a range.", **_MODEL
+    example=(11_500_000, _HOMEOWNERS, "credibility"),
+    amount="A total reserve, or a range.",
+    triangle=_TRIANGLE,
+    method=_METHOD,
+    factors=_FACTORS,
+    theta=_THETA,
+    benchmark=_BENCHMARK,
+    estimate=_ESTIMATE,
 )
 def RESERVE_CDF(
     amount: Cells,
@@ -138,8 +142,13 @@ def RESERVE_CDF(
 
 @worksheet_function(
     example=(_HOMEOWNERS, "credibility"),
+    triangle=_TRIANGLE,
+    method=_METHOD,
+    factors=_FACTORS,
+    theta=_THETA,
     p="The probabilities of the quantiles to show. Default 5%, 25%, 50%, 75%, 90%, 95%, 99% and 99.5%.",
-    **_MODEL,
+    benchmark=_BENCHMARK,
+    estimate=_ESTIMATE,
 )
 def RESERVE_TABLE(
     triangle: Cells,
