@@ -119,7 +119,8 @@ def tables(squares, scores):
         if own.any():
             cells = [f"{found.coverage(own):.1%}" for found in scores.values()]
             yield f"| {name} | {own.sum()} | {' | '.join(cells)} |"
-    yield f"| Given a range | {paid.size} | {' | '.join(str(found.answered.sum()) for found in scores.values())} |"
+    counts = [str(found.answered.sum()) for found in scores.values()]
+    yield f"| Given a range | {paid.size} | {' | '.join(counts)} |"
 
 
 def main():
@@ -135,9 +136,7 @@ def main():
     scores = dict(zip(names, credibility_scores(squares, uppers, options.folds), strict=True))
     for method in ("Mack", *options.methods):
         scores[method] = score(squares, [quantiles(triangle, method) for triangle in uppers])
-    print(
-        f"{len(uppers)} squares have a positive latest total, and {squares.positive.sum()} are all positive.\n"
-    )
+    print(f"{len(uppers)} squares have a positive latest total; {squares.positive.sum()} are all positive.\n")
     print(*tables(squares, scores), sep="\n")
 
 

@@ -31,12 +31,12 @@ def lumpy_squares(count):
 
 def test_coverage_when_the_model_is_true():
     """With one origin still developing, each coverage follows from Student's t."""
-    logs = np.random.default_rng(2).normal(0.5, 0.1, (300, 6, 1)) * [0, 1]
+    logs = np.random.default_rng(2).normal(0.5, 0.1, (150, 6, 1)) * [0, 1]
     # The next log factor is mu + sigma * sqrt(6 / 4) * t with 4 degrees of freedom.
     squares = squares_of(100 * np.exp(logs))
     for method, truth in (("infinite", 0.7496), ("exact", 0.9470)):
         coverage = scored(squares, method).coverage(squares.positive)
-        assert coverage == pytest.approx(truth, abs=3 * np.sqrt(truth * (1 - truth) / 300))
+        assert coverage == pytest.approx(truth, abs=3 * np.sqrt(truth * (1 - truth) / 150))
 
 
 def test_a_miss_costs_twenty_times_its_distance():

@@ -83,6 +83,8 @@ def test_awkward_triangles_against_a_simulation_origin_by_origin(name):
     z = np.random.default_rng(5).standard_t(factors.n - 1, (60_000, factors.n.size))
     logs = factors.mu + factors.sigma * z * np.sqrt((factors.n + 1) / (factors.n - 1))
     draws = triangle.latest * np.expm1(logs[:, ::-1].cumsum(axis=1)[:, ::-1][:, triangle.latest_columns])
+    # The quarterly triangle's newest year is three months old, so three quarters of it is still to occur.
+    draws[:, -1] -= 0.75 * (name == "quarterly") * (draws[:, -1] + triangle.latest[-1])
     assert_agrees_with_draws(reserve_distribution(triangle, factors=factors, theta=1), draws.sum(axis=1))
     for origin, own in zip(reserves_by_origin(triangle, factors=factors, theta=1), draws.T, strict=True):
         if own.any():

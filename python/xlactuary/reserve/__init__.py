@@ -6,7 +6,7 @@ and `bootstrap_reserves` the over-dispersed Poisson bootstrap.
 
 >>> paid = [[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]]
 >>> reserve_range(paid, benchmark="ppauto").quantile([0.05, 0.5, 0.95]).round(1).tolist()
-[146.0, 194.0, 253.0]
+[146.2, 193.2, 251.2]
 >>> reserve_distribution(paid).quantile([0.05, 0.5, 0.95]).round(1).tolist()
 [163.1, 196.6, 233.0]
 >>> round(chain_ladder(paid).total_reserve, 1)

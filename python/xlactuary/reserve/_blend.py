@@ -102,7 +102,7 @@ def blend_factors(
 
     >>> paid = [[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]]
     >>> blend_factors(paid, benchmark="ppauto").z.round(2).tolist()
-    [1.0, 1.0, 0.99]
+    [1.0, 1.0, 0.98]
     """
     triangle, tail_sigma = checked_triangle(triangle), checked_tail_sigma(tail_sigma)
     chosen, tail, doubts = own_selections(triangle, selected, tail)

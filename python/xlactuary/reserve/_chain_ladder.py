@@ -45,7 +45,7 @@ def chain_ladder(triangle: Any) -> ChainLadder:
         A summary of `development.mack`, for accidents up to the valuation date.
 
     >>> chain_ladder([[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]])
-    <ChainLadder: reserve 196.24, standard error 11.93>
+    <ChainLadder: reserve 196.23, standard error 11.86>
     """
     found = development.mack(checked_triangle(triangle))
     reserves = found.reserves - found.still_to_occur

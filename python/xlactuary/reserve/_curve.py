@@ -1,7 +1,7 @@
 """The product of independent random amounts, by numerical convolution of their quantile functions.
 
 It computes what Kreps, *Parameter Uncertainty in (Log)Normal Distributions*, section 4, simulates. Each
-amount is held as a curve: its quantiles at evenly spaced normal scores, joined by monotone cubic interpolation.
+amount is held as a curve: its quantiles at evenly spaced normal scores, joined by monotone cubics.
 
 A lattice of amounts cannot hold both a sigma of 0.0002 and the exponential of a Cauchy variable. A curve can.
 If the two scores are a = r + t and b = r - t, then r and t are independent normals with variance 1/2, and the

@@ -20,6 +20,7 @@ from xlactuary.development._averages import settled_ages
 from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts
 from xlactuary.reserve._chain_ladder import link_ratios
 from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, checked_years, own_selections
+from xlactuary.reserve._part_year import partial_last_factor
 from xlactuary.triangle import Triangle
 
 PAPER_METHODS = (*zeff.METHODS, "calibrated")
@@ -86,7 +87,7 @@ def estimate_factors(
         The table, which `reserve_distribution` takes as `factors`.
 
     >>> estimate_factors([[100, 200, 220], [110, 230, 250], [120, 235], [130]]).mu.round(4).tolist()
-    [0.701, 0.0893]
+    [0.7009, 0.0893]
     """
     if method == "credibility":
         raise InputError("the credibility method's table comes from blend_factors", argument="method")
@@ -107,6 +108,10 @@ def estimate_factors(
         row.name(triangle, unusable[:, age], "left out for a zero or negative amount")
         row.name(triangle, (excluded & recent & ~unusable)[:, age], "excluded")
         row.name(triangle, (excluded & ~recent)[:, age], "excluded, but older than the years in use")
+    if np.isfinite(stretched := partial_last_factor(triangle)):
+        rows[-1] = _Row(
+            log(stretched), 0.0, 1, 1, ["the only ratio is for part of the period, so it is scaled up"]
+        )
     settled = settled_ages(np.array([row.mu for row in rows]))
     for age, row in enumerate(rows):
         if np.isfinite(chosen[age]):

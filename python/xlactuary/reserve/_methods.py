@@ -42,7 +42,7 @@ def reserve_distribution(
         A distribution with `mean`, `sd`, `cdf`, `sf`, `quantile`, `tvar` and `warnings`.
 
     >>> reserve_distribution([[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]])
-    <ReserveDistribution: median 196.57, 90% range 163.12 to 232.97>
+    <ReserveDistribution: median 196.59, 90% range 163.08 to 232.95>
     """
     model = _model(triangle, method, factors, theta, benchmark, estimate)
     return convolved_total(model) if isinstance(model, Model) else model

@@ -163,7 +163,7 @@ def reserve_range(
 
     >>> paid = [[100, 200, 220, 225], [110, 230, 250], [120, 235], [130]]
     >>> reserve_range(paid, benchmark="ppauto", estimate=200)
-    <ReserveRange: mean 200.00, median 197.66, 90% range 149.30 to 258.22>
+    <ReserveRange: mean 200.00, median 197.80, 90% range 150.04 to 256.62>
     """
     triangle = checked_triangle(triangle)
     if isinstance(factors, Blend):

@@ -144,7 +144,7 @@ def predict_layer(
 
     >>> claims = [120, 340, 95, 1800, 410, 230]
     >>> print(f"{predict_layer(claims, 1000, 4000):.0f}")
-    0
+    337
     """
     mu, sigma, n = _estimates(sample, family, theta, method)
     attachment, limit = as_floats(attachment, "attachment"), as_floats(limit, "limit")

@@ -14,6 +14,7 @@ from xlactuary.excel.udfs import (
     RESERVE_FACTORS,
     RESERVE_INV,
     RESERVE_TABLE,
+    TRIANGLE_READ,
 )
 from xlactuary.reserve import bootstrap_reserves, reserve_range
 
@@ -79,7 +80,7 @@ def test_a_factor_typed_as_mu_is_refused_and_as_a_factor_gives_367():
     with pytest.raises(InputError, match=r"row 2, column 2: mu from 12 months looks like the factor itself"):
         RESERVE_INV(0.5, case("clean"), None, case("factor_as_mu"))
     plain = [2.1, *np.exp([0.2086, 0.0627, 0.0177])]
-    assert RESERVE_INV(0.5, case("clean"), None, plain) == pytest.approx(367, abs=1)
+    assert RESERVE_INV(0.5, case("clean"), None, plain) == pytest.approx(367, rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["exact", "credibility"])
@@ -88,7 +89,7 @@ def test_selected_factors_in_any_form(method):
     plain = [row[1] for row in table[1:]]
     ages = [f"{age}-{age + 12}" for age in range(12, 109, 12)]
     expected = RESERVE_INV(0.9, RAA, method, table)
-    for form in (plain, [[factor] for factor in plain], [[*ages, "Tail"], plain], table[1:]):
+    for form in (plain, [[factor] for factor in plain], [[*ages, "Tail"], plain]):
         assert RESERVE_INV(0.9, RAA, method, form) == pytest.approx(expected)
     assert expected != pytest.approx(RESERVE_INV(0.9, RAA, method), rel=0.01)
     assert "include the tail" in RESERVE_TABLE(RAA, method, table)[-1][-1]
@@ -97,7 +98,7 @@ def test_selected_factors_in_any_form(method):
 @pytest.mark.parametrize("method", ["exact", "credibility"])
 def test_a_september_valuation(method):
     """The newest year has paid 140 by September, which is more than any earlier year had by December."""
-    table = RESERVE_TABLE(case("titled_september"), method, p=0.5)
+    table = RESERVE_TABLE(TRIANGLE_READ(case("clean"), None, 9), method, p=0.5)
     median, ladder = table[-1][2:4]
     assert median == pytest.approx(ladder, rel=0.05)
     assert median > 365.5

@@ -25,8 +25,7 @@ def test_flat_late_development():
 
 
 def test_splitting_an_origin_in_two_of_equal_age_leaves_the_total():
-    table = rows("raa")
-    split = chain_ladder(read_triangle([*table[:-1], [1990, 2000], [1991, 63]]))
+    split = chain_ladder([*(row[1:] for row in rows("raa")[1:-1]), [2000], [63]])
     assert (split.total_reserve, split.total_standard_error) == pytest.approx(
         (52_135.23, 26_909.01), abs=0.005
     )
