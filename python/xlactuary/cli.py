@@ -70,6 +70,10 @@ def _parser() -> argparse.ArgumentParser:
     run.set_defaults(command=_run)
 
     call = commands.add_parser("call", help="evaluate a worksheet function and print CSV")
+    call.add_argument(
+        "-o", "--output", metavar="OUT", type=Path, help="write an .xlsx or .csv file for Excel instead"
+    )
+    call.add_argument("--explain", action="store_true", help="also say how each table was read")
     call.add_argument("name", metavar="NAME")
     call.add_argument(
         "arguments",
@@ -141,6 +145,8 @@ def _run(options: argparse.Namespace) -> None:
 def _call(options: argparse.Namespace) -> None:
     from xlactuary._tables.text_files import csv_text
     from xlactuary.excel import udfs
+    from xlactuary.excel.report import reporting
+    from xlactuary.excel.table_files import write_table
 
     functions = {function.name: function for function in udfs.declarations()}
     function = functions.get(options.name.upper())
@@ -148,7 +154,7 @@ def _call(options: argparse.Namespace) -> None:
         raise InputError(f'"{options.name}" is not a function; use one of {", ".join(functions)}')
     names = [argument.name for argument in function.arguments]
     texts: dict[str, str] = {}
-    for place, word in enumerate(options.arguments):
+    for place, word in enumerate(_without_options(options)):
         name, equals, text = word.partition("=")
         if not (equals and name in names):
             if place >= len(names):
@@ -157,8 +163,31 @@ def _call(options: argparse.Namespace) -> None:
         if name in texts:
             raise InputError(f"{name} is given twice to {function.usage}")
         texts[name] = text
-    result = function(**{name: _cells(text, name) for name, text in texts.items()})
-    sys.stdout.write(csv_text(result if isinstance(result, list) else [[result]]))
+    with reporting() as report:
+        result = function(**{name: _cells(text, name) for name, text in texts.items()})
+    rows = result if isinstance(result, list) else [[result]]
+    if options.output is None:
+        sys.stdout.write(csv_text(rows))
+    else:
+        write_table(options.output, rows)
+    # Apart from the result, so that it can be piped on.
+    for line in report.lines() if options.explain else report.lines()[len(report.readings) :]:
+        print(line, file=sys.stderr)
+
+
+def _without_options(options: argparse.Namespace) -> list[str]:
+    """The function's arguments. argparse leaves options among them, since -1e-3 would look like one."""
+    words, arguments = iter(options.arguments), []
+    for word in words:
+        if word in ("-o", "--output") or word.startswith("--output="):
+            if not (path := word.partition("=")[2] or next(words, "")):
+                raise InputError(f"{word} needs the name of an .xlsx or .csv file")
+            options.output = Path(path)
+        elif word == "--explain":
+            options.explain = True
+        else:
+            arguments.append(word)
+    return arguments
 
 
 def _cells(text: str, name: str) -> "Cells":

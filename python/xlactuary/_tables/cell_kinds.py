@@ -1,28 +1,37 @@
 """What each cell of a block holds: nothing, a number, text, an error value, and so on."""
 
-import marshal
 import math
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain
+from itertools import chain, filterfalse, repeat
 from numbers import Real
+from types import NoneType
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from xlactuary._base.arrays import Floats
+from xlactuary._base.limits import MAX_CELLS, check_limit
+from xlactuary._tables.float_rows import float_rows
 from xlactuary._tables.frames import frame_cells, is_frame
-from xlactuary._tables.number_text import DecimalMark, decimal_mark, readings, tidy_text
+from xlactuary._tables.number_text import (
+    DecimalMark,
+    are_plainly_words,
+    decimal_mark,
+    is_plainly_words,
+    readings,
+    tidy_text,
+)
 
 Objects = NDArray[np.object_]
 Stored = NDArray[Any]  # objects, or numbers or datetime64 where the block holds nothing else
 
-# Fewer rows than this convert faster cell by cell. bench_cells times the long path.
-_LONG_LIST = 200
+_SEQUENCES = (list, tuple, range, np.ndarray)
+_NONE = np.array(None)
 
 # COM hands an error value over as one of these integers.
 ERROR_CODES = {
@@ -65,24 +74,53 @@ class Contents:
     stored: Stored
     kinds: NDArray[np.uint8]
     numbers: Floats
+    floats_apart: bool = False  # `stored` has None for plain floats, since making objects of them is slow
 
     @cached_property
     def raw(self) -> Objects:
+        if self.floats_apart:
+            return np.where(
+                (self.kinds == Kind.NUMBER) & np.equal(self.stored, _NONE), self.numbers, self.stored
+            )
         # Nanoseconds would turn into integers.
         stored = self.stored.astype("datetime64[us]") if self.stored.dtype.kind == "M" else self.stored
         return stored.astype(object, copy=False)
 
 
-def as_grid(value: Any) -> Stored:
-    """Any cell value, row, or list of rows as a rectangle. Short rows end in blanks."""
+def read_contents(value: Any, default_mark: DecimalMark | None, name: str) -> Contents:
+    """Any cell value, row, list of rows, array or DataFrame as a rectangle. Short rows end in blanks."""
+    if (run := float_rows(value)) is not None:
+        start, floats = run
+        check_limit(len(value) * floats.shape[1], MAX_CELLS, "cells", argument=name)
+        body = _classify(floats, default_mark)
+        if len(floats) == len(value):
+            return body
+        edges = _classify(_as_grid([*value[:start], *value[start + len(floats) :]]), default_mark)
+        if edges.kinds.shape[1] == floats.shape[1] and body.stored is floats:
+            pairs = (
+                (edges.raw, np.empty(floats.shape, object)),
+                (edges.kinds, body.kinds),
+                (edges.numbers, floats),
+            )
+            stored, kinds, numbers = (
+                np.concatenate([ends[:start], middle, ends[start:]]) for ends, middle in pairs
+            )
+            return Contents(stored, kinds, numbers, floats_apart=True)
+    grid = _as_grid(value)
+    check_limit(grid.size, MAX_CELLS, "cells", argument=name)
+    return _classify(grid, default_mark)
+
+
+def _as_grid(value: Any) -> Stored:
     if is_frame(value):
         return frame_cells(value)
     if isinstance(value, np.ndarray) and value.ndim <= 2:
         return np.array(value, ndmin=2)
     if not isinstance(value, _SEQUENCES):
         value = [value]
-    if (floats := _floats_at_once(value)) is not None:
-        return floats
+    if len(value) and type(value[0]) is tuple and len(value[0]) == 1:
+        with suppress(TypeError, ValueError):  # a column as Excel sends it, unless some row is otherwise
+            return np.fromiter([cell for (cell,) in value], dtype=object, count=len(value))[:, None]
     types = set(map(type, value))
     if not any(issubclass(kind, _SEQUENCES) for kind in types):
         value = [value]
@@ -96,36 +134,7 @@ def as_grid(value: Any) -> Stored:
     return flat.reshape(len(value), width)
 
 
-_SEQUENCES = (list, tuple, range, np.ndarray)
-
-
-def _floats_at_once(rows: Any) -> Floats | None:
-    """Rows that hold nothing but floats, as Excel sends a long list, without a Python step for each cell.
-
-    marshal writes them as records of equal length, each with a tag for its type. Anything else gives None.
-    """
-    if len(rows) < _LONG_LIST or type(rows[0]) not in (tuple, list):
-        return None
-    if {*map(type, rows[0]), *map(type, rows[-1])} != {float} or type(rows[-1]) is not type(rows[0]):
-        return None
-    try:
-        data = marshal.dumps(rows, 2)
-    except ValueError:
-        return None
-    width = len(rows[0])
-    record = np.dtype(
-        [("tag", "u1"), ("width", "<i4"), ("cells", [("tag", "u1"), ("value", "<f8")], (width,))]
-    )
-    if len(data) != 5 + len(rows) * record.itemsize:
-        return None
-    records = np.frombuffer(data, record, offset=5)
-    regular = np.all(records["tag"] == ord("(" if type(rows[0]) is tuple else "["))
-    if regular and np.all(records["width"] == width) and np.all(records["cells"]["tag"] == ord("g")):
-        return records["cells"]["value"].astype(float)
-    return None
-
-
-def classify(grid: Stored, default_mark: DecimalMark | None) -> Contents:
+def _classify(grid: Stored, default_mark: DecimalMark | None) -> Contents:
     if grid.dtype.kind == "M":
         kinds = np.where(np.isnat(grid), Kind.BLANK, Kind.DATE).astype(np.uint8)
         return Contents(grid, kinds, np.broadcast_to(np.nan, grid.shape))
@@ -135,46 +144,61 @@ def classify(grid: Stored, default_mark: DecimalMark | None) -> Contents:
             return Contents(grid, np.full(grid.shape, Kind.NUMBER, dtype=np.uint8), plain)
     grid = grid.astype(object, copy=False)
     flat = grid.ravel()
-    # Long lists are nearly always plain numbers, and need no look at each cell.
-    if set(map(type, flat.tolist())) <= {float, int}:
-        with suppress(OverflowError):
-            plain = grid.astype(float)
-            if np.all((plain > max(ERROR_CODES)) & (plain < math.inf)):
-                return Contents(grid, np.full(grid.shape, Kind.NUMBER, dtype=np.uint8), plain)
-    types = np.fromiter(map(id, map(type, flat)), dtype=np.intp, count=flat.size)
-    kinds = np.zeros(flat.size, dtype=np.uint8)
-    numbers = np.full(flat.size, np.nan)
-
-    floats, texts = types == id(float), types == id(str)
-    numbers[floats] = flat[floats]
-    kinds[floats] = np.where(np.isfinite(numbers[floats]), Kind.NUMBER, Kind.ERROR)
-    for place in np.flatnonzero(~floats & ~texts & (types != id(type(None)))):
-        if isinstance(flat[place], str):
-            texts[place] = True
-        else:
-            kinds[place], numbers[place] = _classify_other(flat[place])
-    if texts.any():
-        meanings = _classify_texts(set(flat[texts]), default_mark)
-        kinds[texts], numbers[texts] = zip(*map(meanings.__getitem__, flat[texts]), strict=True)
+    cells = flat.tolist()
+    with suppress(TypeError):  # unless some cell is not text
+        if are_plainly_words(cells):
+            return Contents(
+                grid, np.full(grid.shape, Kind.TEXT, dtype=np.uint8), np.broadcast_to(np.nan, grid.shape)
+            )
+    types = list(map(type, cells))
+    present = list(set(types))
+    codes = np.zeros(flat.size, dtype=np.uint8)
+    if len(present) > 1:
+        codes = np.fromiter(
+            map({kind: code for code, kind in enumerate(present)}.get, types), np.intp, flat.size
+        )
+    kinds, numbers = np.zeros(flat.size, dtype=np.uint8), np.full(flat.size, np.nan)
+    is_text = np.zeros(flat.size, dtype=bool)
+    for code, kind in enumerate(present):
+        chosen = codes == code
+        if issubclass(kind, str):
+            is_text |= chosen
+        elif kind is not NoneType:
+            kinds[chosen], numbers[chosen] = _classify_alike(flat[chosen], kind)
+    if is_text.any():
+        kinds[is_text], numbers[is_text] = _classify_texts(flat[is_text].tolist(), default_mark)
     return Contents(grid, kinds.reshape(grid.shape), numbers.reshape(grid.shape))
 
 
-def _classify_other(cell: object) -> tuple[int, float]:
-    if isinstance(cell, bool | np.bool_):
+def _classify_alike(cells: Objects, kind: type) -> tuple[ArrayLike, ArrayLike]:
+    """Cells of one type other than text."""
+    if issubclass(kind, bool | np.bool_):
         return Kind.FLAG, math.nan
-    if isinstance(cell, date | time | timedelta | np.datetime64 | np.timedelta64):
+    if issubclass(kind, date | time | timedelta | np.datetime64 | np.timedelta64):
         return Kind.DATE, math.nan
-    if not isinstance(cell, Real | Decimal) or (isinstance(cell, int) and cell in ERROR_CODES):
+    if not issubclass(kind, Real | Decimal):
         return Kind.ERROR, math.nan
     try:
-        number = float(cell)
+        numbers = cells.astype(float)
     except (OverflowError, ValueError):
-        return Kind.ERROR, math.nan
-    return (Kind.NUMBER, number) if math.isfinite(number) else (Kind.ERROR, math.nan)
+        numbers = np.array(list(map(_as_float, cells)))
+    faulty = ~np.isfinite(numbers)
+    if issubclass(kind, int) and numbers.min() <= max(ERROR_CODES):
+        faulty |= np.isin(numbers, list(ERROR_CODES))
+    return np.where(faulty, Kind.ERROR, Kind.NUMBER), np.where(faulty, math.nan, numbers)
 
 
-def _classify_texts(texts: set[str], default_mark: DecimalMark | None) -> dict[str, tuple[int, float]]:
-    found = {text: readings(text) for text in texts}
+def _as_float(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (OverflowError, ValueError):
+        return math.nan
+
+
+def _classify_texts(texts: list[str], default_mark: DecimalMark | None) -> tuple[ArrayLike, ArrayLike]:
+    found = {text: readings(text) for text in filterfalse(is_plainly_words, set(texts))}
+    if not found:
+        return Kind.TEXT, math.nan
     mark = decimal_mark(found.values(), default_mark)
 
     def meaning(text: str) -> tuple[int, float]:
@@ -184,7 +208,10 @@ def _classify_texts(texts: set[str], default_mark: DecimalMark | None) -> dict[s
         bare = tidy_text(text).upper()
         return (Kind.BLANK if not bare else Kind.ERROR if bare in _ERROR_TEXTS else Kind.TEXT), math.nan
 
-    return {text: meaning(text) for text in texts}
+    meanings = np.array([*map(meaning, found), (Kind.TEXT, math.nan)])
+    place_of = {text: place for place, text in enumerate(found)}
+    places = np.fromiter(map(place_of.get, texts, repeat(-1)), np.intp, len(texts))
+    return meanings[places, 0], meanings[places, 1]
 
 
 def says_missing(cell: object) -> bool:

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 
 from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.errors import InputError
-from xlactuary._base.limits import MAX_CELLS, check_limit
-from xlactuary._tables.cell_kinds import Contents, Kind, Objects, Stored, as_grid, classify, describe
+from xlactuary._tables.cell_kinds import Contents, Kind, Objects, Stored, describe, read_contents
 from xlactuary._tables.frames import frame_margins, is_frame
 from xlactuary._tables.number_text import DecimalMark, tidy_text
 
@@ -24,6 +23,7 @@ Rows = list[list[Value]]
 Index = int | tuple[int, int] | None
 Selection = slice | Sequence[int] | Ints | Flags
 
+_SPACES = re.compile(r"[\s_]+")
 _EVERY = slice(None)
 _LARGEST_EXACT_WHOLE = 2**53
 
@@ -80,21 +80,22 @@ class Cells:
         # Filled on first use: most arguments are single numbers, and need no arrays.
         self._contents: Contents | None = None
         self._places: tuple[Ints, Ints] | None = None
-        self._source_shape = (1, 1)
+        self._source_shape: tuple[int, ...] = (1, 1)
 
     def _load(self) -> tuple[Contents, tuple[Ints, Ints]]:
         if self._contents is None or self._places is None:
-            grid = as_grid(self._value)
-            check_limit(grid.size, MAX_CELLS, "cells", argument=self.name)
-            rows, columns = np.broadcast_arrays(*np.indices(grid.shape, dtype=np.int64, sparse=True))
-            self._contents, self._places = classify(grid, self._decimal_mark), (rows, columns)
-            self._source_shape = (grid.shape[0], grid.shape[1])
+            self._contents = read_contents(self._value, self._decimal_mark, self.name)
+            height, width = self._source_shape = self._contents.kinds.shape
+            rows, columns = np.broadcast_arrays(*np.indices((height, width), dtype=np.int64, sparse=True))
+            self._places = rows, columns
         return self._contents, self._places
 
     def _part(self, pick: Any) -> "Cells":
         contents, (rows, columns) = self._load()
         part = Cells((), self.name, self.anchor)
-        part._contents = Contents(pick(contents.stored), pick(contents.kinds), pick(contents.numbers))
+        part._contents = Contents(
+            pick(contents.stored), pick(contents.kinds), pick(contents.numbers), contents.floats_apart
+        )
         part._places = (pick(rows), pick(columns))
         part._source_shape = self._source_shape
         return part
@@ -121,7 +122,8 @@ class Cells:
     @property
     def stored(self) -> Stored:
         """As `raw`, but a block of only numbers or only dates may be a typed array, which is faster."""
-        return self._load()[0].stored
+        contents = self._load()[0]
+        return contents.raw if contents.floats_apart else contents.stored
 
     @property
     def margins(self) -> tuple[int, int]:
@@ -216,7 +218,8 @@ class Cells:
 
     def texts(self) -> list[str]:
         """As `labels`, for a caller that deals with error values itself."""
-        return [_label(cell) for cell in self.raw.flat]
+        cells = self.raw.ravel().tolist()
+        return list(map(str.strip if set(map(type, cells)) == {str} else _label, cells))
 
     def _plain_number(self) -> float | None:
         value = self._value
@@ -301,7 +304,7 @@ def _as_slice(chosen: Selection, size: int) -> Selection:
 
 def keyword(text: str) -> str:
     """Text in the form in which options and headers are compared."""
-    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", tidy_text(text))).casefold()
+    return _SPACES.sub(" ", unicodedata.normalize("NFKC", tidy_text(text))).casefold()
 
 
 def _label(cell: object) -> str:

@@ -10,6 +10,9 @@ DecimalMark = Literal[".", ","]
 
 _DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
 _CURRENCY = re.compile(r"(?:US|CA|AU|NZ|[ACR])?[$\u20ac\u00a3\u00a5\u20b9]|USD|EUR|GBP|CHF|CAD|AUD|JPY")
+# Text that starts with a letter is no number, unless the letters are a currency's. Most labels stop here.
+is_plainly_words = re.compile(rf"(?!{_CURRENCY.pattern})[A-Za-z]").match
+_NOT_WORDS = re.compile(rf"\0(?:(?![A-Za-z])|{_CURRENCY.pattern})")
 _SIGNED = re.compile(r"(?P<sign>[-+]?)\s*(?P<digits>[0-9.,' ]+?)(?P<power>[eE][-+]?[0-9]+)?\s*(?P<end>[%-]?)")
 _PLAIN = re.compile(r"-?[0-9]{1,99}(?P<fraction>\.(?:[0-9]{1,2}|[0-9]{4,99}))?")
 _PLAIN_MARKS = str.maketrans(
@@ -47,7 +50,12 @@ class Readings:
 
 def tidy_text(text: str) -> str:
     """Text without outer spaces, and with typographic spaces and dashes made plain."""
-    return text.translate(_PLAIN_MARKS).strip()
+    return (text if text.isascii() else text.translate(_PLAIN_MARKS)).strip()
+
+
+def are_plainly_words(texts: list[str]) -> bool:
+    """As `is_plainly_words`, for a whole column of labels at once."""
+    return not _NOT_WORDS.search("\0" + "\0".join(texts))
 
 
 def readings(text: str) -> Readings:

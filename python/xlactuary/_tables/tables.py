@@ -55,7 +55,7 @@ def tidy(cells: Cells) -> Cells:
     cells.refuse_errors()
     if cells.is_blank:
         raise cells.error("is empty")
-    counts = cells.filled.sum(axis=1)
+    counts = _filled_in_rows(cells)
     rows = np.flatnonzero(counts)
     if counts.max() > 1:
         data = _rows_of_data(cells)
@@ -66,9 +66,14 @@ def tidy(cells: Cells) -> Cells:
     return totals.without_total_column(_used_columns(block))
 
 
+def _filled_in_rows(cells: Cells) -> Ints:
+    # NumPy's own sum is slow along a short axis.
+    return np.asarray(np.einsum("ij->i", cells.filled.view(np.uint8), dtype=np.int32))
+
+
 def _rows_of_data(cells: Cells) -> Ints:
     """The rows that hold more than a caption."""
-    counts = cells.filled.sum(axis=1)
+    counts = _filled_in_rows(cells)
     data = counts > 1
     data[counts == 1] = ~(cells.kinds[counts == 1] == Kind.TEXT).any(axis=1)
     return np.flatnonzero(data)
@@ -128,7 +133,7 @@ def table(cells: Cells) -> Table:
         header, body = header[:-1], body.take(columns=slice(-1))
     # Pages of a report repeat their header.
     repeats = (body.kinds == block.kinds[0, : len(header)]).all(axis=1)
-    repeats[repeats] = (body.raw[repeats] == block.raw[0, : len(header)]).all(axis=1)
+    repeats[repeats] = (body.take(repeats).raw == block.take([0]).raw[:, : len(header)]).all(axis=1)
     return Table(header, body if repeats.all() else body.take(~repeats), cells)
 
 

@@ -14,9 +14,12 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)( of .*| all.*)?:?")
 _MAYBE_TOTAL = re.compile(r".*\b(sub)?(totals?|sum|all|overall|combined|summe|gesamt|somme)\b.*")
 _AVERAGE = re.compile(r"(average|avg\.?|mean):?")
 _STATISTIC = re.compile(r"(average|avg|mean|median|min\w*|max\w*|count|sd|st\w*\.? ?dev\w*|var\w*)[.:]?")
+# Any of the above holds one of these, so the other labels of a long list need no closer look.
+_HINT = re.compile(r"total|sum|all|combined|gesamt|somme|av|me|min|max|count|sd|dev|var")
 _SOME_AVERAGE = re.compile(r"\b(average|avg|mean|median)\b")
 # How far, relative to the sum, a total may lie from it. More allows coarser rounding, and more chance.
 _ROUNDING = 1e-4
+_MOST_ROWS = 0.6  # a word such as Total on more than this share of the rows describes the data
 # In 1, 2, 3, 6 or 12, 24, 36, 48, 120 the last is the sum by chance. Past this many steps, it hardly can be.
 _STEPS_BEYOND_CHANCE = 100
 
@@ -31,7 +34,7 @@ def without_total_rows(block: Cells) -> Cells:
     """Without totals and subtotals, and without the statistics that follow them at the foot."""
     labels = _row_labels(block)
     uses = Counter(labels.values())
-    numbers = block.known_numbers()
+    numbers = block.known_numbers() if labels else np.empty((0, 0))
     kept = np.ones(block.shape[0], dtype=bool)
     start = 0  # of the rows that a subtotal would cover
     for row, label in labels.items():
@@ -81,17 +84,22 @@ def refuse_bare_total(column: Cells) -> None:
 
 def _row_labels(block: Cells) -> dict[int, str]:
     """The rows after the first whose leading text speaks of a total or a statistic."""
-    leading = (block.kinds == Kind.TEXT) & (np.cumsum(block.kinds == Kind.NUMBER, axis=1) == 0)
+    leading = block.kinds == Kind.TEXT
     leading[:1] = False
-    texts = block.raw[leading].tolist()
-    words = {text: keyword(text) for text in set(texts)}
+    rows = np.flatnonzero(leading.any(axis=1))
+    if not rows.size:
+        return {}
+    leading = leading[rows] & ~np.logical_or.accumulate(block.kinds[rows] == Kind.NUMBER, axis=1)
+    texts = block.take(rows).raw[leading].tolist()
+    words = {text: keyword(text) for text in set(texts) if not text.isascii() or _HINT.search(text.lower())}
     telling = {
         text for text, word in words.items() if _MAYBE_TOTAL.fullmatch(word) or _STATISTIC.fullmatch(word)
     }
-    rows = np.nonzero(leading)[0].tolist()
-    found = {row: words[text] for row, text in zip(rows, texts, strict=True) if text in telling}
-    # A word on most rows describes the data itself.
-    return found if len(found) <= max(2, 0.6 * block.shape[0]) else {}
+    if not telling:
+        return {}
+    places = rows[np.nonzero(leading)[0]].tolist()
+    found = {row: words[text] for row, text in zip(places, texts, strict=True) if text in telling}
+    return found if len(found) <= max(2, _MOST_ROWS * block.shape[0]) else {}
 
 
 def _ends_in_bare_totals(block: Cells) -> bool:
@@ -111,8 +119,11 @@ def _ends_in_bare_totals(block: Cells) -> bool:
 
 def _is_sum_by_design(numbers: Floats) -> Flags:
     """For each column, whether its last number is the sum of the others, and too exactly for chance."""
+    found = matches(numbers[-1], _sums(numbers[:-1]))
+    if not found.any():
+        return found
     above = np.nan_to_num(numbers[:-1])
-    found: Flags = matches(numbers[-1], _sums(above)) & (np.count_nonzero(above, axis=0) > 1)
+    found &= np.count_nonzero(above, axis=0) > 1
     # Doubling values, each the sum of those before it, are a series.
     found &= ~matches(above[-1], _sums(above[:-1]))
     for column in np.flatnonzero(found & (np.abs(above).max(axis=0) < 1e12)):
@@ -122,7 +133,11 @@ def _is_sum_by_design(numbers: Floats) -> Flags:
 
 
 def _sums(numbers: Floats) -> Floats:
-    return np.asarray(np.nansum(numbers.clip(-1e300, 1e300), axis=0))
+    with np.errstate(all="ignore"):
+        sums = np.einsum("ij->j", numbers)
+    return np.asarray(
+        sums if np.all(np.abs(sums) < 1e300) else np.nansum(numbers.clip(-1e300, 1e300), axis=0)
+    )
 
 
 def matches(shown: Floats, computed: Floats, rounding: float | None = None) -> Flags:

@@ -1,16 +1,20 @@
-"""The table that a path names: a text file, or a sheet or range of a workbook."""
+"""Tables in files: reading a text file or a workbook's sheet or range, and writing a result for Excel."""
 
+import io
 import os
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
+from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
+from xlactuary._base.limits import check_limit
 from xlactuary._tables.cell_kinds import Kind
-from xlactuary._tables.cells import Cells
-from xlactuary._tables.text_files import MAX_TEXT_BYTES, text_table
+from xlactuary._tables.cells import Cells, Rows
+from xlactuary._tables.text_files import MAX_TEXT_BYTES, csv_text, text_table
 
+_SHEET_ROWS, _SHEET_COLUMNS = 2**20, 2**14
 _PIECE_BYTES = 2**16
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -73,3 +77,29 @@ def _read_workbook(path: Path, part: str) -> Cells:
 
 def _unquoted(sheet: str) -> str:
     return sheet[1:-1].replace("''", "'") if len(sheet) > 2 and sheet[0] == sheet[-1] == "'" else sheet
+
+
+def write_table(path: Path, rows: Rows) -> None:
+    """Write a workbook, or CSV with the byte-order mark without which Excel takes UTF-8 for its code page."""
+    if path.suffix.lower() == ".xlsx":
+        write_atomically(path, _workbook(rows))
+    elif path.suffix.lower() == ".csv":
+        write_atomically(path, csv_text(rows).encode("utf-8-sig"))
+    else:
+        raise InputError(f"{path} cannot be written: its name must end in .xlsx or .csv")
+
+
+def _workbook(rows: Rows) -> bytes:
+    import xlsxwriter
+
+    check_limit(len(rows), _SHEET_ROWS, "rows on a sheet")
+    check_limit(max(map(len, rows), default=0), _SHEET_COLUMNS, "columns on a sheet")
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet("Result")
+        for row, values in enumerate(rows):
+            for column, value in enumerate(values):
+                # `write` would turn text into a formula or a link.
+                (sheet.write_string if isinstance(value, str) else sheet.write)(row, column, value)
+        sheet.autofit()
+    return content.getvalue()
