@@ -9,6 +9,7 @@ import numpy as np
 from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
+from xlactuary._base.results import amount_text
 from xlactuary._tables import dates
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, as_cells
@@ -99,7 +100,9 @@ def build_triangle(
         raise InputError(f"every payment is later than {dates.in_words(day)}", argument="valuation")
     late = len(paid) - int(counted.sum())
     ignored = (
-        (f"{_payments(late)} after the valuation, totalling {paid[~counted].sum():,.0f}",) if late else ()
+        (f"{_payments(late)} after the valuation, totalling {amount_text(paid[~counted].sum())}",)
+        if late
+        else ()
     )
     if late:
         rows, periods, paid = rows[counted], periods[counted], paid[counted]

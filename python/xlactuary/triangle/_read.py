@@ -46,7 +46,7 @@ def read_triangle(
 
     Examples:
         >>> read_triangle([["AY", 12, 24], ["A", 100, 50], ["B", 110]], incremental=True).reading
-        'Accident years A to B, ages 12 to 24 months, incremental, latest total 260'
+        'Accident years A to B, ages 12 to 24 months, incremental, latest total 260.00'
     """
     if isinstance(table, Triangle):
         table = table.to_rows()

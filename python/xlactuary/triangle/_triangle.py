@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats, Ints
-from xlactuary._base.results import Result
+from xlactuary._base.results import Result, amount_text
 from xlactuary._tables import dates
 from xlactuary._tables.cells import Rows, Value
 from xlactuary._tables.ignored import reading_line
 from xlactuary.triangle._grid import row_lengths
+from xlactuary.triangle._links import link_amounts, volume_average
 from xlactuary.triangle._titles import PERIOD_NAMES
 
 
@@ -93,11 +94,8 @@ class Triangle(Result):
         It uses every origin seen at both ages, zeros included, and so no cell of a partial diagonal. It is
         NaN where there is no such origin, or where their earlier amounts sum to zero.
         """
-        whole = np.where(self.cell_ages == self.ages, self.values, np.nan)
-        paired = np.isfinite(whole[:, :-1] + whole[:, 1:])
-        with np.errstate(all="ignore"):
-            factors: Floats = whole[:, 1:].sum(axis=0, where=paired) / whole[:, :-1].sum(axis=0, where=paired)
-        return np.where(np.isfinite(factors), factors, np.nan)
+        before, after = link_amounts(self)
+        return volume_average(before, after, np.isfinite(before))
 
     def to_rows(self) -> Rows:
         """The triangle as a table that reads back the same. Its corner says what the labels cannot."""
@@ -132,9 +130,7 @@ class Triangle(Result):
             parts.append(f"last period {self.last_months:.3g} months")
         if self.valuation is not None:
             parts.append(f"valued {dates.in_words(self.valuation)}")
-        total = float(self.latest.sum())
-        shown = f"{total:,.0f}" if abs(total) >= 1000 else f"{total:.4g}"
-        return ", ".join([*parts, self._source, f"latest total {shown}"])
+        return ", ".join([*parts, self._source, f"latest total {amount_text(self.latest.sum())}"])
 
 
 def _as_typed(origin: str) -> Value:
