@@ -13,6 +13,7 @@ settings.load_profile("seeded")
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
+    # Windows has no /bin/sh for the Mac's commands, and no symbolic links without a privilege.
     if report.skipped and os.environ.get("CI") and os.name != "nt":
         report.outcome, report.longrepr = "failed", f"nothing may be skipped in CI: {report.longrepr}"
     return report

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from tests.windows.comparing import cells, near
+from tests.windows.comparing import differences
 from tests.windows.wine import on_windows
 from xlactuary import cli
 from xlactuary.excel import templates
@@ -31,14 +31,15 @@ def test_solve_gives_what_the_run_command_gives(excel, tmp_path, name):
         templates.write_template(name, unsolved)
     assert cli.main(["run", str(unsolved), "solve", "-o", str(solved)]) == 0
     wanted = stored(solved)
-    assert wanted != stored(unsolved)
+    solve_changes_it = wanted != stored(unsolved)
+    assert solve_changes_it
 
     excel.open_file(on_windows(unsolved))
     said = excel.click("Solve")
     got = dict(zip(wanted, excel.read(*wanted), strict=True))
     excel.close_workbook()
-    for range_name, rows in wanted.items():
-        assert cells(got[range_name]) == near(rows), (range_name, said)
+    unlike = {key: found for key in wanted if (found := differences(got[key], wanted[key]))}
+    assert unlike == {}, said
 
 
 def test_new_from_template_opens_a_solved_example(excel):

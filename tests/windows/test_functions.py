@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.workbooks import template_path
-from tests.windows.comparing import cells, near
+from tests.windows.comparing import differences
 from tests.windows.wine import on_windows
 from xlactuary.excel import udfs
 from xlactuary.excel.templates import function_examples
@@ -34,9 +34,7 @@ def test_pywin32_keeps_its_generated_code_in_the_private_environment(user, excel
     ],
 )
 def test_blocks_keep_their_shape_and_omitted_arguments_their_defaults(excel, formula, given, arguments):
-    got, wanted = excel.calculate(formula, given), udfs.ZEFF(*arguments)
-    assert cells(got) == near(wanted)
-    assert not isinstance(wanted, list) or len(got) == len(wanted)
+    assert differences(excel.calculate(formula, given), udfs.ZEFF(*arguments)) == []
 
 
 @pytest.mark.parametrize(
@@ -77,4 +75,4 @@ def examples(excel):
 def test_the_example_gives_what_it_gives_on_this_machine(examples, function):
     name = f"result_{function.name}"
     assert examples.has_formula(name)
-    assert cells(*examples.read(name)) == near(function_examples.result(function))
+    assert differences(*examples.read(name), function_examples.result(function)) == []

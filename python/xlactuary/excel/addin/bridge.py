@@ -7,8 +7,11 @@ A reply is a result, or a message: character 1, a kind, a colon and the text. Th
 import tempfile
 import traceback
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from xlactuary import __version__
 from xlactuary._base.errors import InputError
@@ -137,8 +140,17 @@ def _argument(values: Any, place: str, name: str, mark: DecimalMark | None) -> C
     if place:
         row, column, sheet = place.split(",", 2)
         anchor = Anchor(sheet, int(row), int(column))
-    plain = values is None or type(values) is float
-    return Cells(values if plain else from_excel(values), name, anchor, decimal_mark=mark)
+    return Cells(_received(values), name, anchor, decimal_mark=mark)
+
+
+def _received(values: Any) -> Any:
+    if values is None or type(values) is float:
+        return values
+    if not (isinstance(values, tuple) and values and isinstance(values[0], tuple)):
+        return from_excel(values)
+    # A block from COM is a rectangle. As one long row it is converted faster than as many short ones.
+    (cells,) = from_excel([list(chain.from_iterable(values))])
+    return np.fromiter(cells, object, len(cells)).reshape(len(values), -1)
 
 
 def _for_cells(result: Value | Rows) -> Value | Rows:
