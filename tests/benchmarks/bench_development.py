@@ -68,7 +68,7 @@ def triangles():
         for index in range(sample.shape[0]):
             for column in sample.columns:
                 one = sample.iloc[index][column].incr_to_cum().set_backend("numpy")
-                if "exposure" not in column.lower() and "premium" not in column.lower():
+                if np.isfinite(one.values).any() and column.lower() not in ("exposure", "premium"):
                     yield f"{name} {index} {column}", one
 
 

@@ -94,7 +94,8 @@ def test_an_exact_decay_is_carried_on(sign):
 
 
 def test_a_run_under_1_after_rises_gives_a_tail_under_1():
-    assert fit_tail([1.5, 1.1, 0.96, 0.98], periods=1) == pytest.approx(0.99)
+    assert fit_tail([1.5, 1.1, 0.92, 0.96, 0.98], periods=1) == pytest.approx(0.99)
+    assert fit_tail([1.4, 1.2, 0.96, 0.98], periods=1) == pytest.approx(1.025)
 
 
 @pytest.mark.parametrize(("slight", "counts"), [(0.9e-5, False), (1.1e-5, True)])

@@ -43,6 +43,8 @@ def test_a_tails_own_errors():
     )
     with pytest.raises(InputError, match="tail_sigma: is needed"):
         mack([[100, 150], [100, 160], [90]], tail=1.05)
+    with pytest.raises(InputError, match="tail_sigma: is needed"):
+        mack(GENINS, tail=5)
 
 
 @pytest.mark.parametrize(("second", "rule"), [(3.0, lambda a, b: b**2 / a), (30.0, lambda a, b: a)])

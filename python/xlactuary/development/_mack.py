@@ -199,8 +199,9 @@ def _as_at_an_equal_factor(factors: DevelopmentFactors, errors: Floats, name: st
         if slope < -1e-9:
             place = (np.log(abs(factors.tail - 1)) - intercept) / slope
             slope, intercept = straight_line(scattered * 1.0, np.log(errors[scattered]))
-            return float(np.exp(intercept + slope * place))
-    raise InputError("is needed, because the factors show no decay to estimate it from", argument=name)
+            if place >= 0 and intercept + slope * place <= np.log(errors[scattered].max()):
+                return float(np.exp(intercept + slope * place))
+    raise InputError("is needed, because the factors do not decay through a value like the tail", argument=name)
 
 
 def _shares_ahead(triangle: Triangle, factors: DevelopmentFactors, to_ultimate: Floats) -> Floats:

@@ -13,6 +13,8 @@ CURVES = ("exponential", "inverse_power")
 
 # The logarithm of less development than this would swamp the fit. chainladder uses the same bound.
 LEAST_DEVELOPMENT = 1e-5
+# A shorter run of factors under 1 is usually noise. test_averages.py holds both bounds.
+LEAST_FALLS = 3
 
 
 def fit_tail(
@@ -25,7 +27,7 @@ def fit_tail(
     """The product of the factors that a fitted curve gives after the last one.
 
     log(f - 1) is regressed on k (`exponential`) or on log k (`inverse_power`), where k counts the factors.
-    Factors of 1 or less are left out. If instead the last two that move are both under 1, as in an incurred
+    Factors of 1 or less are left out. If instead the last three that move are all under 1, as in an incurred
     triangle, the curve is fitted to the run of factors under 1 that ends there, and the tail is under 1.
 
     Args:
@@ -51,7 +53,7 @@ def fit_tail(
     fitted = np.flatnonzero(np.abs(development) > LEAST_DEVELOPMENT)
     rises = fitted[development[fitted] > 0]
     last_falls = fitted[fitted > rises.max(initial=-1)]
-    sign, fitted = (-1, last_falls) if last_falls.size >= 2 else (1, rises)
+    sign, fitted = (-1, last_falls) if last_falls.size >= LEAST_FALLS else (1, rises)
     if fitted.size < 2:
         reason = "a curve needs two or more factors above 1; give a tail of your own"
         raise InputError(reason, argument="factors" if from_age is None else "from_age")

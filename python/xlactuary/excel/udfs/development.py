@@ -74,7 +74,7 @@ def DEV_TAIL(
 ) -> object:
     """The tail factor after the last age, from a curve fitted to the age-to-age factors.
 
-    Factors of 1 or less are left out of the fit. If the factors end in two or more under 1, the curve is
+    Factors of 1 or less are left out of the fit. If the factors end in three or more under 1, the curve is
     fitted to those, and the tail is under 1. A tail that the table already holds is ignored.
     """
     selections = ranges.read_selections(factors)
