@@ -76,6 +76,13 @@ def test_development_has_ended_only_if_the_last_factor_was_all_but_1(last, follo
     assert average_factors(table).factors[1] == pytest.approx(following, nan_ok=True)
 
 
+def test_a_last_age_that_only_a_partial_diagonal_reaches():
+    triangle = read_triangle(
+        [["Year", 12, 24, 36], [2021, 100, 150, 165], [2022, 90, 120], [2023, 40]], last_months=6
+    )
+    assert average_factors(triangle).factors == pytest.approx([1.5, 1.1**2])
+
+
 def test_a_frame_goes_in_and_comes_out():
     table = average_factors(frame("genins"), tail=1.05).to_frame()
     assert table.loc[120].tolist() == [1.05, 1.05]

@@ -12,7 +12,14 @@ from xlactuary._base.arrays import Flags, Floats
 from xlactuary._base.checks import as_floats, as_vector, check_choice, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
-from xlactuary.development._links import Exclusion, link_amounts, link_ratios, ratios_used, volume_average
+from xlactuary.development._links import (
+    Exclusion,
+    link_amounts,
+    link_ratios,
+    partial_last_factor,
+    ratios_used,
+    volume_average,
+)
 from xlactuary.triangle import Triangle, as_triangle
 
 AVERAGES = ("volume", "simple", "medial", "geometric")
@@ -100,6 +107,7 @@ def average_factors(
         factors = np.where(before.sum(axis=0, where=used) > 0, volume_average(before, after, used), np.nan)
     else:
         factors = _ratio_average(link_ratios(triangle), used, average)
+    factors[-1] = np.fmax(factors[-1], partial_last_factor(triangle))
     factors[~(factors > 0)] = np.nan
     factors[settled_ages(np.log(factors))] = 1
     return DevelopmentFactors(triangle.ages, factors, tail)

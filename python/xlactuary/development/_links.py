@@ -52,6 +52,20 @@ def volume_average(before: Floats, after: Floats, used: Flags) -> Floats:
     return np.where(np.isfinite(factors), factors, np.nan)
 
 
+def partial_last_factor(triangle: Triangle) -> float:
+    """The last factor where only a partial diagonal reaches the last age: its ratio, run on to the end.
+
+    NaN for any other triangle.
+    """
+    (row, *others), (start, end) = np.flatnonzero(np.isfinite(triangle.values[:, -1])), triangle.ages[-2:]
+    (before, after), age = triangle.values[row, -2:], triangle.cell_ages[row, -1]
+    if others or age == end or not (before > 0 and after > 0):
+        return np.nan
+    with np.errstate(over="ignore"):
+        factor = (after / before) ** ((end - start) / (age - start))
+    return float(factor) if 0 < factor < np.inf else np.nan
+
+
 def ratios_used(triangle: Triangle, latest: int | None = None, exclude: Iterable[Exclusion] = ()) -> Flags:
     """The pairs of amounts on the `latest` diagonals. No older pair takes the place of an excluded one."""
     paired = np.isfinite(link_amounts(triangle)[0])

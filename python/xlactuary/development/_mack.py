@@ -17,7 +17,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result, amount_text
 from xlactuary.development._averages import DevelopmentFactors, average_factors, with_development
 from xlactuary.development._interpolation import exposure_basis, factors_at, shares_occurred
-from xlactuary.development._links import link_amounts
+from xlactuary.development._links import link_amounts, partial_last_factor
 from xlactuary.development._tails import LEAST_DEVELOPMENT, straight_line
 from xlactuary.development._ultimates import immature_origins, part_year_columns
 from xlactuary.triangle import Triangle
@@ -167,6 +167,13 @@ def _variances(triangle: Triangle, factors: Floats) -> tuple[Floats, Floats, int
     for age in np.flatnonzero((counts == 1) & ~unmeasured):
         variances[age] = _macks_rule(variances[:age])
     variances[unmeasured & (factors == 1)] = 0
+    if not isnan(partial_last_factor(triangle)):
+        oldest = np.isfinite(triangle.values[:, -1]).argmax()
+        variances[-1], volumes[-1], unmeasured[-1] = (
+            _macks_rule(variances[:-1]),
+            triangle.values[oldest, -2],
+            False,
+        )
     return variances, variances / np.where(unmeasured, 1, volumes), int((befores <= 0).sum())
 
 
@@ -201,7 +208,9 @@ def _as_at_an_equal_factor(factors: DevelopmentFactors, errors: Floats, name: st
             slope, intercept = straight_line(scattered * 1.0, np.log(errors[scattered]))
             if place >= 0 and intercept + slope * place <= np.log(errors[scattered].max()):
                 return float(np.exp(intercept + slope * place))
-    raise InputError("is needed, because the factors do not decay through a value like the tail", argument=name)
+    raise InputError(
+        "is needed, because the factors do not decay through a value like the tail", argument=name
+    )
 
 
 def _shares_ahead(triangle: Triangle, factors: DevelopmentFactors, to_ultimate: Floats) -> Floats:

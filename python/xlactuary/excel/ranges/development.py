@@ -94,6 +94,8 @@ def _beside_ages(table: tables.Table) -> Selections:
         headings[1:] = [f"{heading} to ultimate" for heading in headings[1:]]
     cumulative = [place for place, name in enumerate(headings) if place and _TO_ULTIMATE.fullmatch(name)]
     plain = [place for place in range(1, len(headings)) if place not in cumulative]
+    if table.header is None and len(plain) == 2 and _are_own_columns(table.body.known_numbers()):
+        plain, cumulative = [1], [2]
     if len(plain) > 1:
         selected = [place for place in plain if "select" in headings[place]]
         plain = selected or [place for place in plain if _FACTOR.fullmatch(headings[place])] or plain
@@ -120,6 +122,11 @@ def _beside_ages(table: tables.Table) -> Selections:
         if error.argument != "tail":
             raise
         raise column.error(f"is the tail, and {error.reason}", values.size - 1) from None
+
+
+def _are_own_columns(numbers: Floats) -> bool:
+    """Whether the rows are those of DEV_FACTORS without a header: factors, then their products."""
+    return np.allclose(numbers[::-1, 1].cumprod(), numbers[::-1, 2], rtol=1e-3, equal_nan=True)
 
 
 def _ages(column: Cells, *, ends_at_ultimate: bool) -> tuple[Floats, bool]:
