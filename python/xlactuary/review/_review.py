@@ -1,0 +1,336 @@
+"""The selected ultimate for each origin, and the case reserves, IBNR and unpaid amount that follow."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlactuary import payout
+from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.checks import check_choice
+from xlactuary._base.errors import InputError
+from xlactuary._base.results import Result, amount_text
+from xlactuary.development._origins import by_origin, origin_row
+from xlactuary.development._ultimates import ALMOST_NOTHING
+from xlactuary.payout._cash_flow import listed
+from xlactuary.review._methods import (
+    METHOD_NAMES,
+    MethodTable,
+    check_match,
+    loss_ratios_by_origin,
+    method_table,
+)
+from xlactuary.review._selection import FactorSelection, select_factors
+
+if TYPE_CHECKING:
+    from xlactuary.reserve import ReserveRange
+
+OWN_ULTIMATE, OWN_WEIGHTS = "Your ultimate", "Your weights"
+
+# Each bound trades a missed fault against a needless warning, and has a test in test_review.py.
+# Paid and incurred chain ladders further apart than this multiple, in total, cannot both be right.
+METHODS_APART = 1.25
+# Unequal weights that miss 100% by more than this were probably mistyped.
+WEIGHTS_OFF = 0.015
+
+Choice = str | float | Mapping[str, float]
+_KEYS = list(METHOD_NAMES)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReserveReview(Result):
+    """A review, origin by origin. Every amount but `still_to_occur` is for accidents up to the valuation.
+
+    Attributes:
+        paid: The paid triangle and its selected factors.
+        incurred: The same for incurred, or None.
+        basis: The kind of origin period, as in `xlactuary.payout`.
+        occurred: The share of each origin period's claims that has occurred.
+        premium: Earned to the valuation date, or None.
+        to_ultimate: The `paid` and `incurred` factors at the latest ages, to the whole period's ultimate.
+        methods: Each method's ultimates, by its key in METHOD_NAMES. NaN where an input is lacking.
+        based_on: What each selected ultimate rests on, in words.
+        ultimates: The selected ultimates.
+        still_to_occur: What the rest of an unfinished origin period is expected to cost.
+        warnings: What needs a look, apart from the `doubts` of each selection of factors.
+    """
+
+    paid: FactorSelection
+    incurred: FactorSelection | None
+    basis: str
+    occurred: Floats
+    premium: Floats | None
+    to_ultimate: Mapping[str, Floats]
+    methods: Mapping[str, Floats]
+    based_on: tuple[str, ...]
+    ultimates: Floats
+    still_to_occur: Floats
+    warnings: tuple[str, ...]
+
+    @property
+    def origins(self) -> tuple[str, ...]:
+        """The paid triangle's labels."""
+        return self.paid.triangle.origins
+
+    @property
+    def unpaid(self) -> Floats:
+        """The selected ultimate less paid: case reserves and IBNR."""
+        return self.ultimates - self.paid.triangle.latest
+
+    @property
+    def ibnr(self) -> Floats | None:
+        """The selected ultimate less incurred, or None without an incurred triangle."""
+        return None if self.incurred is None else self.ultimates - self.incurred.triangle.latest
+
+    @property
+    def case_reserves(self) -> Floats | None:
+        """Incurred less paid, or None without an incurred triangle."""
+        return None if self.incurred is None else self.incurred.triangle.latest - self.paid.triangle.latest
+
+    @property
+    def loss_ratios(self) -> Floats | None:
+        """The selected ultimate over earned premium, or None without premium."""
+        return None if self.premium is None else self.ultimates / self.premium
+
+    def pattern(self) -> payout.SelectedPattern:
+        """The lag density that gives the paid selections back."""
+        selected = self.paid.selected
+        return payout.fit_selected(selected.to_ultimate, ages=selected.ages, basis=self.basis)
+
+    def cash_flow(self, rate: ArrayLike = 0.0, *, terms: ArrayLike | None = None) -> payout.UnpaidCashFlow:
+        """When the unpaid amount is expected to be paid, and its present value.
+
+        Args:
+            rate: One annual effective rate, or spot rates.
+            terms: The spot rates' terms in years, by default 1, 2, 3.
+
+        Returns:
+            The payments by origin and calendar year, timed by `pattern`.
+        """
+        triangle, pattern = self.paid.triangle, self.pattern()
+        by_calendar = triangle.valuation is not None and triangle.origin_months != 12
+        flows = payout.project_unpaid(
+            self.unpaid,
+            triangle.latest_ages,
+            pattern.density,
+            origins=self.origins,
+            basis=self.basis,
+            rate=rate,
+            terms=terms,
+            first_months=12 - triangle.valuation.month % 12 if triangle.valuation and by_calendar else None,
+        )
+        return replace(flows, warnings=(*pattern.warnings, *flows.warnings))
+
+    def range(self, benchmark: Any = None) -> "ReserveRange":
+        """The credibility range of the paid triangle, with the selected unpaid amount as its mean.
+
+        Args:
+            benchmark: As in `reserve.reserve_range`.
+
+        Returns:
+            The distribution of the total unpaid amount.
+        """
+        from xlactuary.reserve import reserve_range  # slow to load
+
+        return reserve_range(
+            self.paid.triangle,
+            benchmark=benchmark,
+            estimate=float(self.unpaid.sum()),
+            exclude=self.paid.exclude,
+            tail=self.paid.selected.tail,
+        )
+
+    def _columns(self) -> Mapping[Any, ArrayLike]:
+        columns = {
+            "Origin": self.origins,
+            "Paid": self.paid.triangle.latest,
+            "Case reserves": self.case_reserves,
+            "IBNR": self.ibnr,
+            "Unpaid": self.unpaid,
+            "Selected ultimate": self.ultimates,
+            "Loss ratio": self.loss_ratios,
+            "Still to occur": self.still_to_occur if self.occurred.min() < 1 else None,
+            "Based on": self.based_on,
+            **{METHOD_NAMES[key]: each for key, each in self.methods.items() if np.isfinite(each).any()},
+        }
+        return {heading: column for heading, column in columns.items() if column is not None}
+
+    def _headline(self) -> str:
+        ultimate, unpaid = amount_text(self.ultimates.sum()), amount_text(self.unpaid.sum())
+        return f"{len(self.origins)} origins, ultimate {ultimate}, unpaid {unpaid}"
+
+
+def review_reserve(
+    paid: Any,
+    incurred: Any = None,
+    *,
+    premium: Any = None,
+    earned: bool | None = None,
+    loss_ratio: Any = None,
+    method: str | None = None,
+    choices: Mapping[Any, Choice] | None = None,
+    basis: str | None = None,
+) -> ReserveReview:
+    """Project every method that the inputs allow, and select an ultimate for each origin.
+
+    Args:
+        paid: A result of `select_factors`, or a triangle or table to take the default factors of.
+        incurred: The same for paid plus case reserves.
+        premium: A Series or a mapping by origin, or a list with the oldest first. Without it, Cape Cod
+            gives every origin the same exposure.
+        earned: Whether an unfinished origin's premium is earned to the valuation date, and not for its
+            whole period. It must be given if there is such an origin.
+        loss_ratio: The expected loss ratio, for all origins or by origin.
+        method: The default, a key of METHOD_NAMES: the incurred chain ladder, or else the paid one. Where
+            almost nothing is paid yet, a chain ladder gives way to Bornhuetter-Ferguson or else Cape Cod.
+        choices: By origin, a method's key, a mapping of keys to weights, or the actuary's own ultimate.
+        basis: The origin period, such as `PY`. By default, accident periods.
+
+    Returns:
+        The review, with `to_frame()`, `cash_flow(rate)` and `range(benchmark)`.
+
+    >>> paid = [["Year", 12, 24, 36], [2021, 100, 150, 165], [2022, 100, 130], [2023, 90]]
+    >>> review = review_reserve(paid, premium=[200, 200, 220], loss_ratio=0.75, choices={2023: "paid_bf"})
+    >>> review.unpaid.round(1).tolist()
+    [0.0, 13.0, 57.9]
+    """
+    given = {"paid": paid} if incurred is None else {"paid": paid, "incurred": incurred}
+    selections = {
+        kind: each if isinstance(each, FactorSelection) else select_factors(each)
+        for kind, each in given.items()
+    }
+    triangle = selections["paid"].triangle
+    if incurred is not None:
+        check_match(triangle, selections["incurred"].triangle)
+    basis = payout.basis_of_triangle(basis, triangle)
+    occurred = payout.share_occurred(triangle.latest_ages, basis=basis)
+    warnings: list[str] = []
+    whole = (
+        None if premium is None else _whole_premium(by_origin(triangle, premium, "premium"), occurred, earned)
+    )
+    if whole is not None and earned and occurred[-1] < 1 and whole[-1] * occurred[-1] ** 0.5 > whole[-2]:
+        warnings.append(
+            f"As earned to date, the premium of {triangle.origins[-1]} makes a whole period "
+            f"{whole[-1] / whole[-2]:.1f} times the one before. Is it already for the whole period?"
+        )
+    ratios = loss_ratios_by_origin(triangle, loss_ratio)
+    if whole is None and loss_ratio is not None:
+        warnings.append("An expected loss ratio needs premium, so it is not used.")
+    table = method_table(selections, whole, ratios, basis)
+
+    method = method or f"{list(selections)[-1]}_chain_ladder"
+    check_choice(method, _KEYS, "method")
+    thin = _almost_nothing_paid(selections["paid"], table) & method.endswith("chain_ladder")
+    picks: list[Choice] = [method] * thin.size
+    for row in np.flatnonzero(thin):
+        priced = whole is not None and np.isfinite(ratios[row])
+        picks[row] = method.replace("chain_ladder", "bf" if priced else "cape_cod")
+    places: dict[int, int] = {}
+    for place, (origin, choice) in enumerate((choices or {}).items()):
+        row = origin_row(triangle, origin, "choices", place)
+        picks[row], places[row], thin[row] = choice, place, False
+    if thin.any():
+        warnings.append(
+            f"Almost nothing is paid yet for {listed(triangle.origins, thin)}, so the default there is "
+            f"{METHOD_NAMES[str(picks[thin.argmax()])]}, not the chain ladder. Choose a method to confirm it."
+        )
+    selected = np.zeros((2, len(picks)))
+    for row, pick in enumerate(picks):
+        try:
+            selected[:, row] = _selected(pick, table, row, occurred[row])
+        except InputError as error:
+            argument = "choices" if row in places else "method"
+            reason = f"origin {triangle.origins[row]}: {error.reason}"
+            raise InputError(reason, argument=argument, index=places.get(row)) from None
+    review = ReserveReview(
+        selections["paid"],
+        selections.get("incurred"),
+        basis,
+        occurred,
+        None if whole is None else whole * occurred,
+        table.to_ultimate,
+        dict(zip(_KEYS, table.to_date.T, strict=True)),
+        tuple(map(_in_words, picks)),
+        *selected,
+        warnings=(),
+    )
+    return replace(review, warnings=(*warnings, *table.warnings, *_doubts(review, picks)))
+
+
+def _whole_premium(premium: Floats, occurred: Floats, earned: bool | None) -> Floats:
+    if earned is None and occurred.min() < 1:
+        raise InputError(
+            "the newest origin period is not over, so say whether its premium is earned to date or for the "
+            "whole period",
+            argument="earned",
+        )
+    return premium / occurred if earned else premium
+
+
+def _almost_nothing_paid(paid: FactorSelection, table: MethodTable) -> Flags:
+    """By the bounds at which `development.ultimates` warns of the chain ladder."""
+    triangle, factors = paid.triangle, table.to_ultimate["paid"]
+    empty = (triangle.latest == 0) & (factors > 1 + ALMOST_NOTHING)
+    return np.asarray(empty | (factors * ALMOST_NOTHING > 1) | (2 * triangle.latest_ages <= triangle.ages[0]))
+
+
+def _selected(pick: Choice, table: MethodTable, row: int, occurred: float) -> tuple[float, float]:
+    """One origin's ultimate, and what is still to occur."""
+    if not isinstance(pick, str | Mapping):
+        if not (isinstance(pick, Real) and 0 <= pick < np.inf):
+            raise InputError("an ultimate must be a number, and not below zero")
+        return float(pick), float(pick) * (1 / occurred - 1)
+    weights = {pick: 1.0} if isinstance(pick, str) else pick
+    for key, weight in weights.items():
+        check_choice(key, _KEYS, "method")
+        if not (isinstance(weight, Real) and 0 <= weight < np.inf):
+            raise InputError("a weight must be a number, and not below zero")
+        if weight and np.isnan(table.to_date[row, _KEYS.index(key)]):
+            lacking = np.isnan(table.to_date[row, 1]) and key.startswith("incurred")
+            needs = "an incurred triangle" if lacking else "premium and an expected loss ratio"
+            raise InputError(f"{METHOD_NAMES[key]} needs {needs}")
+    shares = np.array([weights.get(key, 0) for key in _KEYS], dtype=float)
+    if not shares.any():
+        raise InputError("the weights are all zero; clear them for the default")
+    used = shares > 0
+    to_date, to_occur = (
+        float(np.average(amounts[row, used], weights=shares[used]))
+        for amounts in (table.to_date, table.still_to_occur)
+    )
+    return to_date, to_occur
+
+
+def _in_words(pick: Choice) -> str:
+    if isinstance(pick, str):
+        return METHOD_NAMES[pick]
+    return OWN_WEIGHTS if isinstance(pick, Mapping) else OWN_ULTIMATE
+
+
+def _doubts(review: ReserveReview, picks: list[Choice]) -> list[str]:
+    def off(pick: Choice) -> bool:
+        weights = [weight for weight in pick.values() if weight] if isinstance(pick, Mapping) else [1]
+        return len(set(weights)) > 1 and min(abs(sum(weights) / full - 1) for full in (1, 100)) > WEIGHTS_OFF
+
+    def by_cape_cod(pick: Choice) -> bool:
+        keys = [key for key, weight in pick.items() if weight] if isinstance(pick, Mapping) else [str(pick)]
+        return review.premium is None and any(key.endswith("cape_cod") for key in keys)
+
+    case = review.case_reserves
+    rounding = 1e-9 * np.abs(review.ultimates)
+    cases = {
+        "The weights for {} do not total 100%, and are scaled so that they do.": [*map(off, picks)],
+        "With no premium, Cape Cod for {} gives every origin the same exposure.": [*map(by_cape_cod, picks)],
+        "The selected ultimate is below what is already paid for {}.": review.unpaid < -rounding,
+        "Incurred is below paid for {}, so case reserves are negative.": [] if case is None else case < 0,
+    }
+    doubts = [text.format(listed(review.origins, flags)) for text, flags in cases.items() if any(flags)]
+    totals = [review.methods[key].sum() for key in _KEYS[:2]]
+    if review.incurred is not None and max(totals) > METHODS_APART * min(totals):
+        doubts.append(
+            f"The paid and incurred chain ladders are far apart, at {amount_text(totals[0])} and "
+            f"{amount_text(totals[1])}. Check the units, selections and tails."
+        )
+    return doubts
