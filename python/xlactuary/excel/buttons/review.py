@@ -234,6 +234,7 @@ BUTTONS = Buttons(
     },
     data=_DATA,
     judgements=(
+        *_DATA,
         *_GRIDS,
         *(each.fit_from for each in TRIANGLES),
         names.TITLE,
@@ -242,6 +243,7 @@ BUTTONS = Buttons(
         names.PREMIUM_BASIS,
         names.METHOD,
         names.LOSS_RATIO,
+        names.BENCHMARK,
         names.BOOKED,
         names.PREPARED_BY,
         names.REVIEWED_BY,

@@ -29,11 +29,13 @@ from xlactuary.excel.templates.review_summary import CHART_CELL, PERCENTILE_ROWS
 from xlactuary.excel.templates.review_ultimates import add_part_year_workings, add_ultimates_sheet
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, NAVY, ORANGE, PERCENT, RED, Role
+from xlactuary.reserve import BENCHMARKS
 
 # Room for the largest triangle as a list of origin, age and amount, or wide with its totals.
 _PASTE = (1_200, AGES + 4)
 _PAYMENTS = (20_000, 6)
 _PRINTED_PAYMENTS = 66
+_WORKINGS_SCALE = 50
 _TERMS = (1, 2, 3, 5, 10, 30)
 _PERCENTILES = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.995)
 _EXAMPLE_BOOKED = 75_000
@@ -59,7 +61,7 @@ def _lay_out(layout: Layout) -> None:
     points = _add_points(layout)
     for place, (sheet, each) in enumerate(zip(factor_sheets, _TRIANGLES, strict=True)):
         review_factors.add_chart(sheet, points, each, 7 + 5 * place)
-    for sheet, cell, size in ((summary, CHART_CELL, (565, 258)), (spread, "A29", (700, 290))):
+    for sheet, cell, size in ((summary, CHART_CELL, (580, 260)), (spread, "A29", (700, 290))):
         sheet.chart(
             cell,
             "='Chart points'!$F$2",
@@ -185,7 +187,7 @@ def _add_range(layout: Layout) -> Sheet:
         [MONEY_WIDTH] * 7,
     )
     sheet.put("A5", "Benchmark line")
-    wide_choice(sheet, "C5:E5", names.BENCHMARK, BENCHMARK_CHOICES, BENCHMARK_CHOICES[0])
+    wide_choice(sheet, "C5:E5", names.BENCHMARK, BENCHMARK_CHOICES, BENCHMARKS["comauto"])
     sheet.field("A6", "Booked amount", names.BOOKED, _EXAMPLE_BOOKED, AMOUNT, span=2)
     sheet.field("A7", "Trials for Simulate", names.TRIALS, 100_000, AMOUNT, span=2)
     sheet.field("A8", "Seed", names.SEED, 1, "0", span=2)
@@ -227,7 +229,6 @@ def _add_workings(layout: Layout) -> None:
         "The triangles as Solve read them, without any part period, and the steps behind the other sheets' "
         "formulas. There is nothing to enter here.",
         [22] + [MONEY_WIDTH] * AGES,
-        landscape=True,
         span=LEAST_COLUMNS + 1,
     )
     for each in _TRIANGLES:
@@ -242,7 +243,7 @@ def _add_workings(layout: Layout) -> None:
         sheet.put(f"A{row}", label)
         sheet.put(f"B{row}", None, num_format=number_format, align="left")
         sheet.name(name, f"B{row}")
-    sheet.worksheet.set_print_scale(WIDE_SCALE)
+    sheet.worksheet.set_print_scale(_WORKINGS_SCALE)
     sheet.worksheet.repeat_columns(0)
     sheet.worksheet.freeze_panes(0, 1)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{_PART_YEAR_ROWS.total}"})

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from xlactuary.development._averages import TAIL_RANGE
 from xlactuary.development._selections import FAR_AT_LEAST, FAR_SHARE
-from xlactuary.development._tails import LEAST_DEVELOPMENT
+from xlactuary.development._tails import LEAST_DEVELOPMENT, LEAST_FALLS
 from xlactuary.excel.buttons.review_names import AGES, INCURRED, LEAST_COLUMNS, ORIGINS, TriangleNames
 from xlactuary.excel.ranges.review import MARK
 from xlactuary.excel.templates.chart import Axis, Series
@@ -27,7 +27,7 @@ FURTHER_PERIODS = "further_periods"
 _HEADER, _AVERAGES = 7, 8
 _CURVES = _AVERAGES + len(USUAL_AVERAGES)
 _DEFAULT, _LABELS, _TYPED, _GAP, _SELECTED, _TO_ULTIMATE, _SHARE, _CHECK = range(_CURVES + 2, _CURVES + 10)
-_RATIOS = OriginRows("", _CHECK + 2)
+_RATIOS = OriginRows("", _CHECK + 16)  # under the chart
 _MARKS = _RATIOS.below(gap=2)
 _LAST = letter(AGES)
 # Rows of the workings, counted from the one under the triangle.
@@ -86,7 +86,7 @@ def add_factors_sheet(layout: Layout, factors: Factors) -> Sheet:
         factors.tab,
         f"{names.kind.capitalize()} development factors",
         "Type a plain factor in the blue row to select it, and delete it to get the default back. The last "
-        f"column is the tail. Type {MARK} in the lower grid to leave a ratio out. The curves are fitted to "
+        f"column is the tail. Type {MARK} in the last grid to leave a ratio out. The curves are fitted to "
         "the default factors." + " This sheet is empty without an incurred triangle." * (names is INCURRED),
         [27] + [8.7] * AGES,
         span=LEAST_COLUMNS + 1,
@@ -99,7 +99,7 @@ def add_factors_sheet(layout: Layout, factors: Factors) -> Sheet:
     _add_ratios(sheet, factors)
     for row in (_HEADER, _LABELS, _RATIOS.header, _MARKS.header):
         when(sheet, f"B{row}:{_LAST}{row}", f'B{row}=""', bg_color="#FFFFFF")
-    sheet.worksheet.set_print_scale(80)
+    sheet.worksheet.set_print_scale(66)
     sheet.worksheet.repeat_columns(0)
     sheet.worksheet.freeze_panes(0, 1)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{_MARKS.total}"})
@@ -285,7 +285,11 @@ def add_workings(sheet: Sheet, factors: Factors) -> None:
 
     falls = f"SUMPRODUCT(ISNUMBER({line(_MOVE)})*({line(_MOVE)}<-{least})*({line(_K)}>{last_rise}))"
     sheet.field(
-        f"A{at(_SIGN)}", "Rising 1, falling -1", None, Formula(f"=IF({falls}>1,-1,1)"), role=Role.RESULT
+        f"A{at(_SIGN)}",
+        "Rising 1, falling -1",
+        None,
+        Formula(f"=IF({falls}>={LEAST_FALLS},-1,1)"),
+        role=Role.RESULT,
     )
     sheet.put(f"C{at(_SIGN)}", "Last rising k", align="right")
     rises = f"=MAX(IF(ISNUMBER({line(_MOVE)})*({line(_MOVE)}>{least}),{line(_K)},0))"
@@ -336,4 +340,4 @@ def add_chart(sheet: Sheet, points: Sheet, factors: Factors, left: int) -> None:
     ]
     title = "Averages and the selected factors"
     x, y = Axis("From age, in months", "0", minimum=0), Axis("Age-to-age factor", "0.00")
-    sheet.chart(f"A{_MARKS.total + 1}", title, x, y, series, (840, 260))
+    sheet.chart(f"A{_CHECK + 1}", title, x, y, series, (850, 268))

@@ -18,6 +18,7 @@ DAY = "d mmm yyyy"
 MONEY_WIDTH = 14.5
 # The scale at which twelve such columns fit across a page.
 WIDE_SCALE = 70
+_BLUE_ROWS = 14
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,6 @@ def paste_area(
     shape: tuple[int, int],
     example: Sequence[Sequence[Content]],
     formats: Sequence[str] = ("General", AMOUNT),
-    width: float = MONEY_WIDTH,
 ) -> None:
     """As `Sheet.block`, but styled by column: a cell for each of a long area's blanks would slow every press.
 
@@ -98,13 +98,17 @@ def paste_area(
     top, left = xl_cell_to_rowcol(cell)
     for place in range(shape[1]):
         own = {"num_format": formats[min(place, len(formats) - 1)], "align": "right", "locked": False}
-        sheet.worksheet.set_column(left + place, left + place, width, sheet.owner.format(Role.RESULT, **own))
+        sheet.worksheet.set_column(
+            left + place, left + place, MONEY_WIDTH, sheet.owner.format(Role.RESULT, **own)
+        )
         for down, row in enumerate(example or [[]]):
             look = own | {"num_format": "General", "bold": True} if down == 0 and example else own
             if place < len(row) or down == 0:
                 content = row[place] if place < len(row) else None
                 sheet.put(xl_rowcol_to_cell(top + down, left + place), content, Role.RESULT, **look)
     last = xl_rowcol_to_cell(top + shape[0] - 1, left + shape[1] - 1)
-    when(sheet, f"{cell}:{last}", "1=1", bg_color=LIGHT_BLUE)
+    row = f"${letter(left)}{top + 1}:${letter(left + shape[1] - 1)}{top + 1}"
+    # Only the first rows and those in use are blue, so that the rest does not print as an empty grid.
+    when(sheet, f"{cell}:{last}", f"OR(ROW()<={top + _BLUE_ROWS},COUNTA({row})>0)", bg_color=LIGHT_BLUE)
     sheet.name(name, cell, *shape)
     sheet.owner.open_ended.add(name)
