@@ -31,6 +31,9 @@ def test_only_accidents_up_to_the_valuation_are_run_off(basis, age):
     assert flows.next_quarter[0] == pytest.approx((waits < 0.25).mean(), abs=0.005)
     assert flows.next_year[0] == pytest.approx((waits < 1).mean(), abs=0.005)
     assert flows.present_value == pytest.approx((1.05**-waits).mean(), abs=0.001)
+    assert discount_factors(age, UNEVEN, 0.05, basis=basis, to_date=True) == pytest.approx(
+        flows.present_value
+    )
     assert flows.discounted_cash_flow.sum() == pytest.approx(flows.present_value, rel=1e-12)
 
 

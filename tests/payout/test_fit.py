@@ -13,9 +13,6 @@ from xlactuary.payout import (
     period_probabilities,
     share_paid,
 )
-from xlactuary.payout._basis import read_basis
-from xlactuary.payout._pattern import check_pattern
-from xlactuary.payout._solver import pose, pose_evenly
 
 MEDMAL = frame("medmal_pattern")
 
@@ -221,14 +218,3 @@ def test_bad_input_is_refused_with_its_place_and_cause(pattern, options, argumen
     with pytest.raises(InputError, match=words) as refusal:
         fit_pattern(pattern, **options)
     assert (refusal.value.argument, refusal.value.index) == (argument, index)
-
-
-@pytest.mark.parametrize("basis", ["AY", "AQ", "PY", "PY6", "PQ", "AQQ"])
-@pytest.mark.parametrize("periods", [1, 2, 3, 4, 9])
-def test_even_knots_pose_the_same_problem_as_the_general_mechanism(basis, periods):
-    exposure = read_basis(basis)
-    checked = check_pattern(np.full(periods, 1 / periods), exposure, np.arange(1.0, periods + 1), None)
-    arguments = checked.through(checked.lags[-1] + exposure.span, exposure), checked.lags, exposure
-    even, general = pose_evenly(*arguments), pose(*arguments)
-    np.testing.assert_allclose(even.errors, general.errors, rtol=0, atol=1e-13)
-    np.testing.assert_allclose(even.bends, general.bends, rtol=0, atol=1e-13)

@@ -5,7 +5,8 @@ import pytest
 
 from tests.support.payout_oracle import SMOOTH
 from xlactuary._base.errors import InputError
-from xlactuary.payout import factors_to_ultimate, fit_selected, immature_origins, interpolated_factors
+from xlactuary.development import factors_at
+from xlactuary.payout import factors_to_ultimate, fit_selected
 
 YEAR_ENDS = 12.0 * np.arange(1, 11)
 # Mack (1993), the chain-ladder factors of Taylor and Ashe's triangle.
@@ -69,7 +70,7 @@ def test_selections_are_used_as_typed_and_factors_between_lie_between(factors):
     assert pattern.factors_at(ages - 1e-3) == pytest.approx(factors, rel=1e-3)
     middle, ends = pattern.factors_at(ages[1:] - 5), np.sort([factors[:-1], factors[1:]], axis=0)
     assert ((ends[0] - 1e-12 <= middle) & (middle <= ends[1] + 1e-12)).all()
-    assert interpolated_factors(ages, factors, [ages[1], 19]).tolist() == [factors[1], pattern.factors_at(19)]
+    assert factors_at(ages, factors, [7, 19, 70]) == pytest.approx(pattern.factors_at([7, 19, 70]), rel=1e-6)
 
 
 def test_a_small_fall_late_on_leaves_the_early_factors_alone():
@@ -98,8 +99,3 @@ def test_bad_selections_are_named(factors, ages, argument, index):
     with pytest.raises(InputError) as caught:
         fit_selected(factors, ages=ages)
     assert (caught.value.argument, caught.value.index) == (argument, index)
-
-
-def test_an_origin_is_immature_under_one_percent_paid_or_ten_where_extrapolated():
-    flags = immature_origins([99, 101, 9.9, 10.1, np.inf], [12, 12, 6, 6, 24], 12)
-    assert flags.tolist() == [False, True, False, True, True]

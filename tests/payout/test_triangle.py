@@ -31,6 +31,7 @@ def factors(pattern):
     return paid[1:] / paid[:-1]
 
 
+# The reserves are those of the R package ChainLadder.
 @pytest.mark.parametrize(("name", "reserve"), [("raa", 52_135.23), ("genins", 18_680_855.61)])
 def test_shares_give_the_published_chain_ladder_reserve_and_the_density_stays_close(name, reserve):
     triangle = read_triangle(rows(name))
@@ -110,7 +111,7 @@ def test_a_tail_decays_by_a_fixed_fraction_and_is_kept_by_the_fit(tail):
     assert (observed.sum(), pattern.shares.sum()) == pytest.approx((1 / tail, 1))
     assert later[1:] / later[:-1] == pytest.approx(min(later.sum() / (later.sum() + observed[-1]), 0.9))
     assert factors_to_ultimate(120, fit_triangle(RAA, tail=tail).density) - 1 == pytest.approx(
-        tail - 1, rel=0.01
+        tail - 1, rel=1e-6
     )
 
 
@@ -240,3 +241,15 @@ def test_an_origin_that_is_behind_the_diagonal_is_noted():
 def test_columns_assumed_to_be_years_are_not_fitted_as_quarters():
     with pytest.raises(InputError, match="add a header row of ages"):
         fit_triangle(read_triangle([[10, 30, 60, 80, 90, 95], [12, 33, 65, 82, 95, 99]]), basis="AQ")
+
+
+def test_policy_years_get_the_policy_basis():
+    fit = fit_triangle([["Policy year", 12, 24, 36], [2021, 10, 60, 80], [2022, 12, 66], [2023, 11]])
+    assert fit.basis == "PY"
+    assert "policy periods" in " ".join(fit.notes)
+
+
+def test_a_flat_period_is_known_no_better_than_its_neighbours():
+    amounts = np.random.default_rng(2).gamma(200 * np.array([5, 2, 1, 1e-12, 1, 0.5]), size=(8, 6))
+    uncertainty = triangle_pattern(amounts.cumsum(axis=1)).uncertainty
+    assert uncertainty[3] == min(uncertainty[2], uncertainty[4])

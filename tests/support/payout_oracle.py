@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.interpolate import PchipInterpolator
 
-from xlactuary.payout import LinearDensity, ParametricDensity, fit_triangle, share_paid
+from xlactuary.payout import LinearDensity, ParametricDensity, fit_triangle, project_payments, share_paid
 from xlactuary.triangle import read_triangle
 
 
@@ -95,3 +95,32 @@ def interpolation_errors(quarterly):
         PchipInterpolator(year_ends, known)(months),
     )
     return [float(np.sqrt(np.mean((estimate - truth) ** 2))) for estimate in estimates]
+
+
+def claims_triangle(density, months, claims, rng, *, years=10, development_months=12):
+    """Claims of 1 drawn one by one, `claims` a year, valued `months` into the last year.
+
+    Returns their triangle, what is unpaid for accidents to date, and the true tail from the oldest age.
+    """
+    accidents = 12 * years * rng.random(years * claims)
+    payments = accidents + 12 * density.quantile(rng.random(accidents.size))
+    valuation, origins = 12 * (years - 1) + months, accidents // 12
+    paid = payments <= valuation
+    columns = -(-valuation // development_months)
+    cells = (origins * columns + (payments - 12 * origins) // development_months)[paid].astype(int)
+    amounts = np.bincount(cells, minlength=years * columns).reshape(years, columns).cumsum(axis=1)
+    table = [["Year", *range(development_months, development_months * columns + 1, development_months)]]
+    for origin, row in enumerate(amounts.tolist()):
+        table.append([2011 + origin, *row[: columns - origin * 12 // development_months]])
+    triangle = read_triangle(table, last_months=months % development_months or None)
+    unpaid = np.count_nonzero(~paid & (accidents <= valuation))
+    return triangle, unpaid, max(1 / float(share_paid(valuation, density)), 1)
+
+
+def unpaid_by_density(triangle, tail, expected):
+    """As the development workbook, given the expected ultimate where it asks for one."""
+    fit = fit_triangle(triangle, tail=tail)
+    projection = project_payments(triangle, fit, to_date=True)
+    if projection.is_immature:
+        projection = project_payments(triangle, fit, to_date=True, expected_ultimate=expected)
+    return projection.unpaid.sum()

@@ -18,9 +18,9 @@ from xlactuary.payout._discount import discount_factors
 from xlactuary.payout._families import ParametricDensity
 from xlactuary.payout._fit import fit_pattern, guess_density
 from xlactuary.payout._pattern import normalized_pattern
-from xlactuary.payout._projection import PayoutProjection, immature_origins, project_payments
+from xlactuary.payout._projection import PayoutProjection, project_payments
 from xlactuary.payout._result import PayoutFit
-from xlactuary.payout._selected import SelectedPattern, fit_selected, interpolated_factors
+from xlactuary.payout._selected import SelectedPattern, fit_selected
 from xlactuary.payout._shares import factors_to_ultimate, period_probabilities, share_occurred, share_paid
 from xlactuary.payout._simulate import PayoutSimulation, simulate_payments
 from xlactuary.payout._triangle_fit import TrianglePattern, fit_triangle, triangle_pattern
@@ -42,8 +42,6 @@ __all__ = [
     "fit_selected",
     "fit_triangle",
     "guess_density",
-    "immature_origins",
-    "interpolated_factors",
     "normalized_pattern",
     "period_probabilities",
     "project_payments",

@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
-from xlactuary.triangle import Triangle
+from xlactuary.triangle import as_triangle
 
 MONTHS = {"Y": 12, "H": 6, "Q": 3, "M": 1}
 LONGEST_TERM = 120
@@ -90,14 +91,21 @@ def accident_basis(origin_months: int | None) -> str | None:
     return {12: "AY", 6: "AHH", 3: "AQQ", 1: "AMM"}.get(origin_months or 12)
 
 
-def basis_of_triangle(name: str | None, triangle: Triangle) -> str:
-    """A triangle's basis: `name`, which must fit its origins' spacing, or by default accident periods."""
+def basis_of_triangle(name: str | None, triangle: Any) -> str:
+    """A triangle's basis: `name`, which must fit its origins' spacing, or by default accident periods.
+
+    The default is policy periods if the triangle says that its origins are policy or underwriting periods.
+
+    >>> basis_of_triangle(None, [["Origin", 3, 6], ["2023Q1", 4, 9], ["2023Q2", 5]])
+    'AQQ'
+    """
+    triangle = as_triangle(triangle)
     origin_months = triangle.origin_months
     if (default := accident_basis(origin_months)) is None:
         reason = f"the origins are {origin_months} months apart, not a year, half-year, quarter or month"
         raise InputError(reason, argument="triangle")
     if name is None:
-        return default
+        return f"P{default[1:]}" if triangle.origin_kind in ("policy", "underwriting") else default
     basis = read_basis(name)
     months = round(12 * basis.origin)
     if triangle._assumed_period is not None and basis.period_months < triangle._assumed_period:

@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import refuse
 from xlactuary._base.errors import InputError
-from xlactuary._base.results import Result
+from xlactuary._base.results import Result, amount_text
 from xlactuary.payout._basis import Basis, read_basis
 from xlactuary.payout._checks import number, vector
-from xlactuary.payout._density import LagDensity, LinearDensity, checked_density
+from xlactuary.payout._density import LagDensity, LinearDensity
 from xlactuary.payout._discount import SpotCurve, check_finite_value, spot_curve, values_by_period
+from xlactuary.payout._families import checked_density
 from xlactuary.payout._quadrature import unpaid_at
 from xlactuary.payout._shares import periods_in, years_to_pay
 
@@ -80,7 +81,7 @@ class UnpaidCashFlow(Result):
         }
 
     def _headline(self) -> str:
-        return f"unpaid {self.unpaid.sum():,.2f}, present value {self.present_value:,.2f}"
+        return f"unpaid {amount_text(self.unpaid.sum())}, present value {amount_text(self.present_value)}"
 
 
 def project_unpaid(
@@ -175,7 +176,7 @@ def run_off(
     balances = np.round(unpaid[:, None] * np.minimum.accumulate(left[:, :-2], axis=1) / grid) * grid
     warning = (
         f"The pattern has nothing left to pay for {listed(origins, overdue)}, so the "
-        f"{unpaid[overdue].sum():,.2f} unpaid there is spread evenly over 12 months. Consider a tail factor."
+        f"{amount_text(unpaid[overdue].sum())} unpaid there is spread evenly over 12 months. Consider a tail."
     )
     return UnpaidCashFlow(
         origins=origins,

@@ -1,24 +1,31 @@
-"""Volume-weighted shares of a triangle, with their uncertainty from the scatter across origins."""
+"""The chain ladder's factors as shares of ultimate, with standard errors from the scatter across origins.
 
-from dataclasses import dataclass
+The variance of a period's payments is taken to be proportional to the origin's ultimate.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlactuary._base.arrays import Flags, Floats
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
+from xlactuary.development._averages import with_development
+from xlactuary.development._links import ratios_used, volume_average
 from xlactuary.payout._checks import MAX_FIT_KNOTS, check_increasing
 from xlactuary.payout._pattern import Observations
 from xlactuary.triangle import Triangle
 
+# These floors keep a share that shows no scatter from outweighing the rest. See test_triangle.py.
 SMALLEST_SHARE = 1e-4  # a smaller share, or none, is taken to scatter as much as this one
 LEAST_UNCERTAINTY = 1e-9  # of a share that shows no scatter
 WIDEST_RATIO = 1e6  # between two shares' uncertainties
+FLAT = 0.01  # a period that pays under this fraction of its larger neighbour's share pays next to nothing
 HIGHEST_PEAK = 2  # of the amount paid, as a multiple of what it ends at
 
 
 @dataclass(frozen=True)
-class Chain:
+class ChainShares:
     """Shares of what is paid by the oldest age: in adjoining `periods`, and on a `partial` diagonal."""
 
     periods: Observations
@@ -34,14 +41,13 @@ class _Link:
     origins: Flags
 
 
-def chain_shares(triangle: Triangle, recent_origins: int | None) -> Chain:
+def chain_shares(triangle: Triangle, recent_origins: int | None) -> ChainShares:
     check_limit(triangle.ages.size, MAX_FIT_KNOTS, "ages", argument="triangle")
     known = np.isfinite(triangle.values)
     largest = np.abs(triangle.values[known]).max()
     if largest == 0:
         raise InputError("every amount is zero, so there is no pattern to find", argument="triangle")
-    if triangle.ages.size == 1:
-        raise InputError("one age shows no development; at least two are needed", argument="triangle")
+    with_development(triangle)
     values = triangle.values / largest
     # A column that only a partial diagonal has reached stands at that cell's age.
     ages = triangle.cell_ages.max(axis=0, where=known, initial=0)
@@ -50,7 +56,11 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> Chain:
     except InputError as error:
         raise InputError(error.reason, argument="triangle") from None
     whole = known & (triangle.cell_ages == ages)
-    links = [_link(whole, column, ages, recent_origins) for column in range(1, ages.size)]
+    used = ratios_used(replace(triangle, ages=ages), recent_origins)
+    links = [
+        _Link(column, origins) if origins.any() else _bridge(whole, column + 1, ages, recent_origins)
+        for column, origins in enumerate(used.T)
+    ]
     paid, notes = _paid_shares(values, links, ages)
 
     ultimates = _ultimates(values, whole, paid)
@@ -58,11 +68,11 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> Chain:
     if not measured:
         notes.append("Too few origins show how the shares scatter, so the shares are taken to be exact.")
     ends = ages / 12
+    shares = np.diff(paid, prepend=0)
     # Until something is paid there is no factor to ultimate, and the fit must not invent one.
-    uncertainties = np.where(paid == 0, 0, np.sqrt(dispersions / volumes))
+    uncertainties = np.where(paid == 0, 0, _level_with_neighbours(np.sqrt(dispersions / volumes), shares))
     least = max(uncertainties.max() / WIDEST_RATIO, LEAST_UNCERTAINTY)
     uncertainties = np.maximum(uncertainties, least)
-    shares = paid - np.concatenate(((0.0,), paid[:-1]))
     periods = Observations(np.concatenate(((0.0,), ends[:-1])), ends, shares, uncertainties)
 
     rows = []
@@ -76,12 +86,25 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> Chain:
             dispersion += (share / paid[last]) ** 2 * dispersions[: last + 1].sum()
             uncertainty = max(np.sqrt(dispersion / ultimates[origin]), least)
             rows.append((ends[last], age / 12, share, uncertainty))
-    return Chain(periods, Observations(*np.reshape(sorted(rows), (-1, 4)).T), notes)
+    return ChainShares(periods, Observations(*np.reshape(sorted(rows), (-1, 4)).T), notes)
 
 
-def _link(whole: Flags, column: int, ages: Floats, recent_origins: int | None) -> _Link:
-    """From the column before, or across a hole from the nearest column that shares an origin."""
-    for earlier in range(column - 1, -1, -1):
+def flat_periods(shares: Floats) -> Flags:
+    """The periods that pay next to nothing beside one that pays."""
+    sizes = np.pad(np.abs(shares), 1)
+    return np.asarray(sizes[1:-1] < FLAT * np.maximum(sizes[:-2], sizes[2:]))
+
+
+def _level_with_neighbours(uncertainties: Floats, shares: Floats) -> Floats:
+    """A period without payments shows no scatter, but is known no better than the periods beside it."""
+    flat = flat_periods(shares)
+    paying = np.pad(np.where(flat | (shares == 0), np.nan, uncertainties), 1, constant_values=np.nan)
+    return np.where(flat, np.fmax(uncertainties, np.fmin(paying[:-2], paying[2:])), uncertainties)
+
+
+def _bridge(whole: Flags, column: int, ages: Floats, recent_origins: int | None) -> _Link:
+    """Across a hole, from the nearest earlier column that shares an origin."""
+    for earlier in range(column - 2, -1, -1):
         origins = whole[:, earlier] & whole[:, column]
         if np.count_nonzero(origins):
             if recent_origins is not None:
@@ -99,9 +122,13 @@ def _paid_shares(values: Floats, links: list[_Link], ages: Floats) -> tuple[Floa
     paid = [1.0] * ages.size
     started, silent = False, []
     used = np.array([link.origins for link in links]).T
-    befores = values[:, [link.earlier for link in links]].sum(axis=0, where=used).tolist()
-    afters = values[:, 1:].sum(axis=0, where=used).tolist()
-    for column, (link, before, after) in enumerate(zip(links, befores, afters, strict=True), start=1):
+    earlier, later = values[:, [link.earlier for link in links]], values[:, 1:]
+    # Backwards, so that an age by which nothing is paid has a share of zero instead of no factor.
+    backwards = volume_average(later, earlier, used).tolist()
+    sums = zip(
+        links, earlier.sum(axis=0, where=used).tolist(), later.sum(axis=0, where=used).tolist(), strict=True
+    )
+    for column, (link, before, after) in enumerate(sums, start=1):
         paid[column] = paid[link.earlier]
         if before == after == 0:
             silent += [column] if started else []
@@ -113,7 +140,7 @@ def _paid_shares(values: Floats, links: list[_Link], ages: Floats) -> tuple[Floa
                 f"total zero or less at {age:g} months, so the factor has no meaning",
                 argument="triangle",
             )
-        paid[:column] = [share * (before / after) for share in paid[:column]]
+        paid[:column] = [share * backwards[column - 1] for share in paid[:column]]
         started = started or before > 0
         if max(map(abs, paid[:column])) > 1e12:
             break
@@ -125,7 +152,7 @@ def _paid_shares(values: Floats, links: list[_Link], ages: Floats) -> tuple[Floa
     if abs(shares[peak := np.abs(shares).argmax()]) > HIGHEST_PEAK:
         raise InputError(
             f"the amounts at {ages[peak]:g} months are {shares[peak]:.3g} times those at {ages[-1]:g}, "
-            "which no payout density can follow; if the amounts are incremental, say so",
+            "which no payout density can follow; the chain ladder takes such a triangle",
             argument="triangle",
         )
     listed = ", ".join(f"{ages[column]:g}" for column in silent)

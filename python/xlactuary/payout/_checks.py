@@ -1,5 +1,7 @@
 """Checks on lags, ages and other numeric arguments."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -21,6 +23,26 @@ def finite(values: ArrayLike, argument: str) -> Floats:
 
 def vector(values: ArrayLike, argument: str) -> Floats:
     return as_vector(finite(values, argument), argument)
+
+
+def with_own_ages(values: Any, ages: ArrayLike | None) -> tuple[ArrayLike, ArrayLike | None]:
+    """The values, and the ages that a Series or DataFrame holds if none are given.
+
+    They are the first of two columns, or a numeric index that does not just count the periods.
+    """
+    if not hasattr(values, "iloc"):
+        return values, ages
+    labels = np.asarray(values.index)
+    if values.ndim == 2 and values.shape[0] == 1:
+        labels = np.asarray(values.columns)
+    elif values.ndim == 2 and values.shape[1] == 2:
+        labels, values = np.asarray(values.iloc[:, 0]), values.iloc[:, 1]
+    try:
+        months = labels.astype(float)
+    except (TypeError, ValueError):
+        return values, ages
+    counts_periods = months.size == 0 or (months.size > 1 and (np.diff(months) == 1).all()) or months[0] == 0
+    return values, ages if ages is not None or counts_periods else months
 
 
 def number(value: ArrayLike, argument: str) -> float:

@@ -1,6 +1,10 @@
-"""The lag from occurrence to payment: a point mass at zero and a piecewise-linear density."""
+"""The lag from occurrence to payment: a point mass at zero and a piecewise-linear density.
+
+The form is that of Kreps, "Parameterizing Payout Lag Time Distributions".
+"""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -12,6 +16,8 @@ from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.checks import refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_KNOTS, check_limit
+from xlactuary._base.quadrature import gauss_nodes
+from xlactuary._base.results import Result, scalar_or_array
 from xlactuary.payout._checks import MIN_YEARS, check_increasing, finite, number, probabilities, vector
 
 TOTAL_TOLERANCE = 0.005  # room for a table that was rounded for print
@@ -27,13 +33,42 @@ class LagDensity(ABC):
     def cdf(self, lag: ArrayLike) -> Floats:
         """The probability of a lag of at most `lag` years."""
         lags = finite(lag, "lag")
-        return np.where(lags < 0, 0.0, self._cdf(np.maximum(lags, 0)))
+        return scalar_or_array(np.where(lags < 0, 0.0, self._cdf(np.maximum(lags, 0))))
 
-    def inverse(self, p: ArrayLike) -> Floats:
+    def sf(self, lag: ArrayLike) -> Floats:
+        """The probability of a lag of more than `lag` years."""
+        lags = finite(lag, "lag")
+        return scalar_or_array(np.where(lags < 0, 1.0, self._survival(np.maximum(lags, 0))))
+
+    def quantile(self, p: ArrayLike) -> Floats:
         """The shortest lag whose `cdf` reaches `p`."""
         lags = self._inverse(probabilities(p, "p"))
         refuse(np.isinf(lags), "this density has no longest lag; use a smaller probability", "p")
-        return lags
+        return scalar_or_array(lags)
+
+    inverse = quantile
+
+    def tvar(self, p: ArrayLike) -> Floats:
+        """The mean of the lags beyond the quantile at `p`, which is under 1."""
+        levels = probabilities(p, "p")
+        refuse(levels == 1, "a probability must be under 1", "p")
+        starts = self._inverse(levels)
+        edges = np.union1d(self._breaks[self._breaks < starts.max(initial=0)], np.append(starts, 0))
+        lags, weights = gauss_nodes(edges[:-1], edges[1:], self._gauss_points)
+        limited_means = np.append(0, (weights * self._survival(lags)).sum(axis=0).cumsum())
+        return scalar_or_array(
+            starts + (self.mean - limited_means[edges.searchsorted(starts)]) / (1 - levels)
+        )
+
+    @property
+    def sd(self) -> float:
+        """The standard deviation of the lag in years, which may be infinite."""
+        moment = self._second_moment
+        return max(moment - self.mean**2, 0) ** 0.5 if np.isfinite(moment) else np.inf
+
+    @property
+    @abstractmethod
+    def _second_moment(self) -> float: ...
 
     @property
     @abstractmethod
@@ -61,15 +96,6 @@ class LagDensity(ABC):
     def _inverse(self, p: Floats) -> Floats: ...
 
 
-def checked_density(density: object) -> LagDensity:
-    """A density, or the one that a fit holds."""
-    found = getattr(density, "density", density)
-    if not isinstance(found, LagDensity):
-        reason = "must be a lag density, such as that of fit_pattern, fit_selected or fit_triangle"
-        raise InputError(reason, argument="density")
-    return found
-
-
 def checked_point_mass(point_mass: float) -> float:
     mass = number(point_mass, "point_mass")
     if not 0 <= mass <= 1:
@@ -86,12 +112,15 @@ def knot_areas(lags: Floats) -> Floats:
     return areas
 
 
-@dataclass(frozen=True, init=False, eq=False)
-class LinearDensity(LagDensity):
-    """A `point_mass` at lag zero, and a density that is straight between knots.
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class LinearDensity(LagDensity, Result):
+    """A point mass at lag zero, and a density that is straight between knots.
 
-    `lags` are in years from 0, and `values` are per year and end in 0. A total probability within 0.5% of 1
-    is scaled to 1.
+    Args:
+        point_mass: The probability of no lag.
+        lags: The knots, in years from 0.
+        values: The density per year at each knot, ending in 0. A total probability within 0.5% of 1 is
+            scaled to 1.
 
     >>> LinearDensity(0.2, [0, 2], [0.8, 0]).cdf([0, 1, 2]).round(6).tolist()
     [0.2, 0.8, 1.0]
@@ -126,6 +155,17 @@ class LinearDensity(LagDensity):
         left, right = self.lags[:-1], self.lags[1:]
         moments = self.values[:-1] * (2 * left + right) + self.values[1:] * (left + 2 * right)
         return float(moments @ (right - left) / 6)
+
+    @property
+    def _second_moment(self) -> float:
+        lags, weights = gauss_nodes(self.lags[:-1], self.lags[1:], self._gauss_points)
+        return float((weights * lags**2 * np.interp(lags, self.lags, self.values)).sum())
+
+    def _columns(self) -> Mapping[str, ArrayLike]:
+        return {"Lag": self.lags, "Density": self.values, "CDF": self.cdf(self.lags)}
+
+    def _headline(self) -> str:
+        return f"point mass {self.point_mass:.4f}, {self.lags.size} knots, mean lag {self.mean:.2f} years"
 
     @property
     def longest_lag(self) -> float:

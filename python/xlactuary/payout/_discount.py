@@ -1,6 +1,9 @@
-"""The present value of what is still unpaid, as a fraction of its amount."""
+"""The present value of what is still unpaid, as a fraction of its amount.
 
-from dataclasses import dataclass
+The unpaid share is integrated by parts against the discount, by Gauss-Legendre quadrature on panels.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +13,11 @@ from xlactuary._base.checks import refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
 from xlactuary._base.quadrature import gauss_nodes
+from xlactuary._base.results import scalar_or_array
 from xlactuary.payout._basis import Basis, read_basis
 from xlactuary.payout._checks import MAX_YEARS, check_increasing, vector
 from xlactuary.payout._density import LagDensity
+from xlactuary.payout._families import checked_density
 from xlactuary.payout._quadrature import unpaid_at
 from xlactuary.payout._shares import checked_years
 
@@ -21,6 +26,7 @@ MAX_TERMS = 1_500
 MAX_AGES = 2_500
 MAX_AGE_TERMS = 200_000
 AGES_AT_ONCE = 256
+# Fewer points or coarser panels are faster, but miss the quadrature oracle of test_discount.py.
 GAUSS_POINTS = 6
 YEARLY_PANELS = 100  # further out, a family's own doubling panels are enough
 SHORTEST_LAG = 2.0**-14  # exposure smooths away the detail of any shorter lag
@@ -67,12 +73,26 @@ def discount_factors(
     *,
     terms: ArrayLike | None = None,
     basis: str = "AY",
+    to_date: bool = False,
 ) -> Floats:
     """The value at each age of what is then unpaid, per unit unpaid. It is 1 where nothing is unpaid.
 
-    `rate` is one annual effective rate, or spot rates for `terms` in years after that age (by default 1, 2,
-    ...). Before the origin period's last claim has occurred, the unpaid amount includes the claims to come.
+    Args:
+        months: Ages from the start of the origin period.
+        density: As in `share_paid`.
+        rate: One annual effective rate, or spot rates.
+        terms: The spot rates' terms in years after that age, by default 1, 2, 3.
+        basis: The kind of origin period.
+        to_date: True leaves out the claims still to occur at each age.
+
+    Returns:
+        The discount factors.
+
+    >>> from xlactuary.payout import LinearDensity
+    >>> discount_factors([12, 36], LinearDensity(0, [0, 2], [1, 0]), 0.04).round(3).tolist()
+    [0.979, 1.0]
     """
+    density = checked_density(density)
     years, exposure, curve = checked_years(months), read_basis(basis), spot_curve(rate, terms)
     ages, place = np.unique(years.ravel(), return_inverse=True)
     check_limit(
@@ -88,7 +108,11 @@ def discount_factors(
     for start in range(0, open_ages.size, step):
         block = open_ages[start : start + step]
         factors[block] -= _discounts(ages[block], unpaid[block], density, exposure, curve)
-    return factors[place].reshape(years.shape)
+    for early in np.flatnonzero(to_date & (ages > 0) & (ages < exposure.span)):
+        age, occurred = ages[[early]], replace(exposure, cutoff=ages[early])
+        left = unpaid_at(age, density, occurred)
+        factors[early] = 1 - _discounts(age, left, density, occurred, curve)[0] if left[0] > 0 else 1
+    return scalar_or_array(factors[place].reshape(years.shape))
 
 
 def _discounts(ages: Floats, unpaid: Floats, density: LagDensity, basis: Basis, curve: SpotCurve) -> Floats:

@@ -1,7 +1,6 @@
-"""The member of a family, with a point mass, that comes closest to a pattern."""
+"""The member of a family, with a point mass, that comes closest to a pattern: nonlinear least squares."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from xlactuary._base.arrays import Floats
 from xlactuary.payout._basis import Basis
@@ -9,6 +8,7 @@ from xlactuary.payout._families import FAMILIES, ParametricDensity
 from xlactuary.payout._pattern import Observations
 from xlactuary.payout._quadrature import unpaid_at
 
+# More starts and searches take longer and miss fewer optima. test_fit.py fits each family back.
 START_SPREADS = (1.0, 0.4, 0.1, 2.0)
 START_LAGS = (1.0, 0.4, 2.0)  # as multiples of the pattern's mean lag
 SEARCHES = 3
@@ -16,7 +16,9 @@ SEARCHES = 3
 
 def fit_family(observed: Observations, family: str, basis: Basis) -> tuple[ParametricDensity, Floats]:
     """The density and its fitted shares. The periods adjoin, and the last stands for all later time."""
-    search = _Search(observed, family, basis)
+    from scipy.optimize import least_squares  # slow to load
+
+    search = _FamilySearch(observed, family, basis)
     starts = sorted(search.starts(), key=lambda start: float(np.sum(search.errors(start) ** 2)))
     results = [
         least_squares(
@@ -30,20 +32,20 @@ def fit_family(observed: Observations, family: str, basis: Basis) -> tuple[Param
 
 
 def parameters_at_limits(density: ParametricDensity) -> list[str]:
-    bounds = FAMILIES[density.family].bounds
+    names, bounds = density.parameter_names(density.family), FAMILIES[density.family].bounds
     return [
         name
-        for (name, limits), value in zip(bounds.items(), density.parameters, strict=True)
+        for name, limits, value in zip(names, bounds, density.parameters, strict=True)
         if np.isclose(value, limits, rtol=0.01, atol=0).any()
     ]
 
 
-class _Search:
+class _FamilySearch:
     """Searches the logarithms of the positive parameters. The best point mass for each has a closed form."""
 
     def __init__(self, observed: Observations, family: str, basis: Basis) -> None:
         self.observed, self.family, self.basis = observed, family, basis
-        self.low, self.high = np.array(list(FAMILIES[family].bounds.values())).T
+        self.low, self.high = np.array(FAMILIES[family].bounds).T
         self.is_logged = self.low > 0
         self.bounds = (self._place(self.low), self._place(self.high))
         self.weights = observed.uncertainties.min() / observed.uncertainties

@@ -1,4 +1,4 @@
-"""From a payout pattern to a lag density."""
+"""From a payout pattern to a lag density, as in Kreps, "Parameterizing Payout Lag Time Distributions"."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +11,24 @@ from xlactuary.payout._knots import chosen_knots
 from xlactuary.payout._pattern import CheckedPattern, check_pattern
 from xlactuary.payout._result import PayoutFit, report
 from xlactuary.payout._smoothing import checked_smoothing, choose_smoothing
-from xlactuary.payout._solver import Problem, pose, pose_evenly
+from xlactuary.payout._solver import FitSystem, build_system
 
 
 def guess_density(pattern: ArrayLike, *, basis: str = "AY", ages: ArrayLike | None = None) -> LinearDensity:
     """The paper's start values: the pattern itself, moved back by the mean time to occurrence.
 
     What that leaves before lag zero is the point mass: for an accident year, half of the first share.
+
+    Args:
+        pattern: The share of ultimate paid in each development period.
+        basis: The kinds of origin period and development period.
+        ages: The end of each period in months, if they are not the basis's own.
+
+    Returns:
+        The density. `fit_pattern` needs no start values.
+
+    >>> round(guess_density([0.3, 0.4, 0.3]).point_mass, 6)
+    0.15
     """
     exposure = read_basis(basis)
     checked = check_pattern(pattern, exposure, None, ages)
@@ -42,13 +53,17 @@ def fit_pattern(
 ) -> PayoutFit:
     """Fit a lag density to the shares of ultimate paid in each development period.
 
-    - `uncertainty`: each share's relative uncertainty. The last one also serves for any later periods.
-    - `smoothing`: the weight on the density's roughness, or "auto".
-    - `ages`: the end of each period in months, if they are not the basis's own.
-    - `family`: "linear" for a piecewise-linear density, or a family of `ParametricDensity`.
-    - `knots`: how many knots each period has, or their lags in years. The default is one a period.
+    Args:
+        pattern: The incremental shares. For factors to ultimate, see `fit_selected`.
+        basis: The kinds of origin period and development period.
+        uncertainty: Each share's relative uncertainty. The last one also serves for any later periods.
+        smoothing: The weight on the density's roughness, or "auto".
+        ages: The end of each period in months, if they are not the basis's own.
+        family: "linear" for a piecewise-linear density, or a family of `ParametricDensity`.
+        knots: How many knots each period has, or their lags in years. The default is one a period.
 
-    Probability that the fit puts beyond the data counts as error.
+    Returns:
+        The density beside its data. Probability that it puts beyond the data counts as error.
 
     >>> fit = fit_pattern([0.3, 0.4, 0.2, 0.08, 0.02])
     >>> fit.fitted.round(2).tolist()
@@ -67,23 +82,22 @@ def fit_pattern(
 
     lags = chosen_knots(knots, checked.lags)
     observed = checked.through(float(lags[-1]) + exposure.span, exposure)
-    own_periods = ages is None or np.array_equal(checked.ends, exposure.period_ends(checked.ends.size))
-    problem = (pose_evenly if own_periods and knots is None else pose)(observed, lags, exposure)
+    system = build_system(observed, lags, exposure)
     if weight is None:
-        weight = choose_smoothing(problem, uncertainty_is_relative=True)
+        weight = choose_smoothing(system, uncertainty_is_relative=True)
         notes.append(f"A smoothing weight of {weight:g} was chosen from the data.")
-    return linear_fit(problem, weight, basis, notes)
+    return linear_fit(system, weight, basis, notes)
 
 
-def linear_fit(problem: Problem, smoothing: float, basis: str, notes: list[str]) -> PayoutFit:
-    masses = problem.solve(smoothing)
+def linear_fit(system: FitSystem, smoothing: float, basis: str, notes: list[str]) -> PayoutFit:
+    masses = system.solve(smoothing)
     return report(
-        LinearDensity._from_masses(masses, problem.lags),
+        LinearDensity._from_masses(masses, system.lags),
         basis,
-        problem.observed,
-        problem.design @ masses,
+        system.observed,
+        system.design @ masses,
         smoothing=smoothing,
-        roughness=problem.roughness(masses),
+        roughness=system.roughness(masses),
         notes=notes,
     )
 
@@ -93,8 +107,8 @@ def _family_fit(checked: CheckedPattern, family: str, basis: str, notes: list[st
     observed = checked.through(checked.lags[-1] + 1e-4, exposure)
     density, fitted = fit_family(observed, family, exposure)
     notes.append(f"The last period stands for all later time, in which the fit pays {fitted[-1]:.2%}.")
-    notes += [
+    warnings = [
         f"The {family} family's {name} is at its limit, so another family may suit the pattern better."
         for name in parameters_at_limits(density)
     ]
-    return report(density, basis, observed, fitted, notes=notes)
+    return report(density, basis, observed, fitted, notes=notes, warnings=warnings)

@@ -6,7 +6,10 @@ from numpy.typing import ArrayLike
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
+from xlactuary.payout._basis import Basis
 from xlactuary.payout._checks import MAX_FIT_KNOTS, check_increasing, vector
+
+CLOSEST_KNOTS = 1e-3  # years; closer knots make the roughness penalty ill-conditioned
 
 
 def chosen_knots(knots: ArrayLike | None, one_a_period: Floats) -> Floats:
@@ -33,3 +36,17 @@ def chosen_knots(knots: ArrayLike | None, one_a_period: Floats) -> Floats:
 def subdivided(lags: Floats, parts: int) -> Floats:
     inner = lags[:-1, None] + np.diff(lags)[:, None] * (np.arange(parts) / parts)
     return np.append(inner, lags[-1])
+
+
+def corner_knots(ages: Floats, basis: Basis, spacing: float) -> Floats:
+    """Knots around the lags at which a claim starts or stops being paid by each age.
+
+    A period without payments forces the density to zero up to those lags, and it must turn sharply there.
+    """
+    return np.ravel(ages[:, None, None] - basis.corners[:, None] + spacing * np.arange(-2, 3))
+
+
+def knots_up_to(candidates: Floats, end: float) -> Floats:
+    """Zero, the candidates that lie inside and apart, and `end`."""
+    inner = np.unique(candidates[(candidates > 0) & (candidates <= end - CLOSEST_KNOTS)])
+    return np.concatenate(((0.0,), inner[np.diff(inner, prepend=0) >= CLOSEST_KNOTS], (end,)))

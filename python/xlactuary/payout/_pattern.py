@@ -16,6 +16,19 @@ from xlactuary.payout._shares import periods_in
 ROUNDING = 0.02  # a total this close to 1 is taken to differ from it by rounding
 UNCERTAINTY_RANGE = (1e-30, 1e30)
 WIDEST_UNCERTAINTY_RATIO = 1e9
+# Wider bounds take more small amounts for factors, and narrower ones miss long tails. See test_kinds.py.
+LOWEST_FACTOR, HIGHEST_TAIL, LAST_STEP = 0.8, 4, 1.3
+
+INCREMENTAL, CUMULATIVE, FACTORS = KINDS = ("incremental shares", "cumulative shares", "factors to ultimate")
+
+
+class PatternKindError(InputError):
+    """A pattern that seems to be of another of the KINDS. A workbook gives the `finding` its own remedy."""
+
+    def __init__(self, finding: str, index: int, kind: str) -> None:
+        self.finding, self.kind = finding, kind
+        remedy = "enter the share paid within each period, or give factors to ultimate to PAYOUT_SELECTED"
+        super().__init__(f"{finding}; {remedy} (in Python, fit_selected)", argument="pattern", index=index)
 
 
 @dataclass(frozen=True)
@@ -61,6 +74,12 @@ class CheckedPattern:
 def normalized_pattern(pattern: ArrayLike) -> Floats:
     """Incremental shares scaled to total 1. A total more than 2% from 1 is refused, as it is not rounding.
 
+    Args:
+        pattern: The share of ultimate paid in each development period.
+
+    Returns:
+        The scaled shares.
+
     >>> normalized_pattern([0.33, 0.33, 0.33, 0]).round(4).tolist()
     [0.3333, 0.3333, 0.3333, 0.0]
     """
@@ -88,7 +107,7 @@ def _checked_shares(pattern: ArrayLike) -> tuple[Floats, float]:
         refuse(np.abs(shares) == largest, "this is far too large for a share of ultimate", "pattern")
     total = float(shares.sum())
     if abs(total - 1) > ROUNDING + 1e-12 or (largest == 1 and total > 1):
-        _refuse_cumulative(shares[: shares.nonzero()[0][-1] + 1])
+        refuse_other_kinds(shares)
     if abs(total - 1) > ROUNDING + 1e-12:
         remedy = (
             "enter percentages as 4.5% or 0.045"
@@ -101,16 +120,26 @@ def _checked_shares(pattern: ArrayLike) -> tuple[Floats, float]:
     return shares, total
 
 
-def _refuse_cumulative(shares: Floats) -> None:
+def refuse_other_kinds(values: Floats) -> None:
+    """Cumulative shares and development factors would give a plausible wrong pattern if scaled to 1."""
+    shares = np.trim_zeros(values, "b")
+    if _are_factors(shares):
+        raise PatternKindError(
+            "these look like development factors, not the shares paid in each period", 0, FACTORS
+        )
     whole = 100 if shares[-1] > 2 else 1
     rises = (np.diff(shares) >= -ROUNDING * whole).all() and shares[-1] > 0.5 * whole
-    if shares.size > 1 and rises and shares[-1] <= 1.1 * whole:
-        refuse(
-            shares.cumsum() > whole,
-            "the pattern looks cumulative, as its running total passes 100% here; "
-            "enter the share paid within each period",
-            "pattern",
-        )
+    if shares.size > 1 and rises and shares[-1] <= 1.1 * whole and (past := shares.cumsum() > whole).any():
+        finding = "the pattern looks cumulative, as its running total passes 100% here"
+        raise PatternKindError(finding, int(past.argmax()), CUMULATIVE)
+
+
+def _are_factors(values: Floats) -> bool:
+    """Factors stay near or above 1 and level off, where amounts and percentages die away."""
+    if values.size < 2 or values.min() < LOWEST_FACTOR or abs(values.sum() / 100 - 1) <= ROUNDING:
+        return False
+    levels_off = values[-1] <= HIGHEST_TAIL and values[-2] <= LAST_STEP * values[-1]
+    return bool(values[-2:].max() <= 2 or levels_off)
 
 
 def _checked_ends(ages: ArrayLike, used: int, given: int, basis: Basis) -> Floats:

@@ -1,8 +1,8 @@
-"""The one mechanism behind every basis: the exposure curve integrated against the lag distribution.
+"""The convolution of the exposure curve with the lag distribution, by Gauss-Legendre quadrature.
 
-The share paid by age t is the integral of exposure(t - lag) * cdf(lag). Cut at the exposure's corners and at
-the knots, the integrand is a cubic, which two Gauss points integrate exactly. Every term is positive, so the
-tiny shares at either end keep their digits.
+As in Kreps, "Parameterizing Payout Lag Time Distributions", the share paid by age t is the integral of
+exposure(t - lag) * cdf(lag). Cut at the exposure's corners and at the knots, the integrand is a cubic, which
+two Gauss points integrate exactly. Every term is positive, so tiny shares at either end keep their digits.
 """
 
 import math

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlactuary import development
 from xlactuary._base.arrays import Floats
 from xlactuary._base.cache import remembered
 from xlactuary._base.checks import refuse
@@ -19,12 +20,13 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
 from xlactuary._base.results import Result, scalar_or_array
 from xlactuary.payout._basis import Basis, read_basis
-from xlactuary.payout._checks import MAX_FIT_KNOTS, MIN_YEARS, check_increasing, vector
+from xlactuary.payout._checks import MAX_FIT_KNOTS, MIN_YEARS, check_increasing, vector, with_own_ages
 from xlactuary.payout._density import LinearDensity
-from xlactuary.payout._knots import subdivided
+from xlactuary.payout._kinds import check_factors
+from xlactuary.payout._knots import CLOSEST_KNOTS, corner_knots, knots_up_to, subdivided
 from xlactuary.payout._pattern import Observations, joined
 from xlactuary.payout._shares import SMALLEST_PAID, checked_years, share_paid
-from xlactuary.payout._solver import Problem, pose
+from xlactuary.payout._solver import FitSystem, build_system
 from xlactuary.payout._tail import tail_payments
 
 # The tuned constants are checked by tests/payout/test_selected.py.
@@ -42,7 +44,6 @@ SHARPEST_TURN = 0.25
 POOR_FIT = 0.002  # a relative error in a factor that the user is warned of
 LARGEST_FACTOR = 1 / SMALLEST_PAID
 _WEIGHTS = (10.0 ** np.arange(-10, 12, 0.5)).tolist()
-_CLOSEST_KNOTS = 1e-4  # years
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,21 +77,22 @@ class SelectedPattern(Result):
         """The factor to the whole origin period's ultimate at each age.
 
         At their own ages the selections come back exactly as typed. Between two of them, the step in the
-        share paid is spread as the density spreads it. A step that falls is spread evenly.
+        share paid is spread as the density spreads it. `development.factors_at` gives the same factors.
         """
         wanted = 12 * checked_years(months)
         refuse(wanted <= 0, "nothing is paid by this age, so it has no factor to ultimate", "months")
         ages, paid = np.append(0, self.ages), np.concatenate(((0,), 1 / self.to_ultimate, (1,)))
+        if (np.diff(paid) < 0).any():
+            return development.factors_at(self.ages, self.to_ultimate, wanted, basis=self.basis)
         curve = np.append(share_paid(ages, self.density, basis=self.basis), 1)
-        step = ages.searchsorted(wanted, "right") - 1
-        rises, widths = np.diff(curve)[step], np.append(np.diff(ages), np.inf)[step]
-        along = (share_paid(wanted, self.density, basis=self.basis) - curve[step]) / np.maximum(rises, 1e-300)
-        follows = (rises > SMALLEST_PAID) & (np.diff(paid)[step] > 0)
-        shares = paid[step] + np.diff(paid)[step] * np.where(follows, along, (wanted - ages[step]) / widths)
-        own = _own_places(self.ages, wanted)
-        return scalar_or_array(
-            np.where(own >= 0, self.to_ultimate[own], 1 / np.maximum(shares, SMALLEST_PAID))
-        )
+        step = ages.searchsorted(wanted + 12 * MIN_YEARS) - 1
+        rises, elapsed = np.diff(curve)[step], wanted - ages[step]
+        by_density = share_paid(wanted, self.density, basis=self.basis) - curve[step]
+        by_time = elapsed / np.diff(ages, append=np.inf)[step]
+        along = np.where(rises > SMALLEST_PAID, by_density / np.maximum(rises, SMALLEST_PAID), by_time)
+        between = 1 / np.maximum(paid[step] + np.diff(paid)[step] * along, SMALLEST_PAID)
+        is_own = (elapsed <= 12 * MIN_YEARS) & (step > 0)
+        return scalar_or_array(np.where(is_own, self.to_ultimate[step - 1], between))
 
     def _columns(self) -> Mapping[Any, ArrayLike]:
         return {"Age": self.ages, "Selected": self.to_ultimate, "Fitted": self.fitted}
@@ -109,7 +111,7 @@ def fit_selected(
 
     Args:
         to_ultimate: The factor from each age to ultimate. The last is the tail factor.
-        ages: The ages in months. By default the ends of the basis's periods.
+        ages: The ages in months. By default those of a Series or DataFrame, or the ends of the periods.
         basis: The kind of origin period, and of development period if no ages are given.
 
     Returns:
@@ -120,7 +122,7 @@ def fit_selected(
     [3.2, 2.4, 1.8]
     """
     exposure = read_basis(basis)
-    factors, months = _checked(to_ultimate, ages, exposure)
+    factors, months = _checked(*with_own_ages(to_ultimate, ages), exposure)
     paid = 1 / factors
     level = np.minimum(np.maximum.accumulate(paid), 1)
     density, notes = _smoothest(months / 12, level, exposure)
@@ -140,40 +142,10 @@ def fit_selected(
     return SelectedPattern(density, basis, months, factors, fitted, notes, tuple(warnings))
 
 
-def interpolated_factors(
-    ages: ArrayLike, to_ultimate: ArrayLike, wanted_ages: ArrayLike, *, basis: str = "AY"
-) -> Floats:
-    """Factors to ultimate at any ages, from selections at some. See `SelectedPattern.factors_at`.
-
-    Args:
-        ages: The selections' ages in months.
-        to_ultimate: The selected factors to ultimate, paid or incurred.
-        wanted_ages: The ages in months at which factors are wanted.
-        basis: The kind of origin period.
-
-    Returns:
-        The factors to the whole origin period's ultimate. No density is fitted if every age has a selection.
-
-    >>> interpolated_factors([12, 24, 36], [1.25, 0.96, 1.0], [24, 30]).round(4).tolist()
-    [0.96, 0.9796]
-    """
-    factors, months = _checked(to_ultimate, ages, read_basis(basis))
-    own = _own_places(months, 12 * checked_years(wanted_ages))
-    if (own >= 0).all():
-        return scalar_or_array(factors[own])
-    return fit_selected(factors, ages=months, basis=basis).factors_at(wanted_ages)
-
-
-def _own_places(ages: Floats, wanted: Floats) -> Any:
-    """Where each wanted age stands among the selections' ages, or -1."""
-    places = np.minimum(ages.searchsorted(wanted - 12 * MIN_YEARS), ages.size - 1)
-    return np.where(np.abs(ages[places] - wanted) <= 12 * MIN_YEARS, places, -1)
-
-
 def _checked(to_ultimate: ArrayLike, ages: ArrayLike | None, basis: Basis) -> tuple[Floats, Floats]:
     factors = vector(to_ultimate, "to_ultimate")
     check_limit(factors.size, MAX_FIT_KNOTS, "factors", argument="to_ultimate")
-    refuse(factors <= 0, "a factor to ultimate must be above zero", "to_ultimate")
+    check_factors(factors, "to_ultimate")
     refuse(factors > LARGEST_FACTOR, "this is too large for a factor to ultimate", "to_ultimate")
     if ages is None:
         return factors, basis.period_months * np.arange(1.0, factors.size + 1)
@@ -204,33 +176,28 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
         observed = joined(observed, replace(tail, uncertainties=np.full(tail.ends.size, slack)))
         lags = np.append(lags, tail.ends)
     # The origin's last claim must be paid by the pattern's last age.
-    end = max(observed.ends[-1] - basis.span, 2 * _CLOSEST_KNOTS)
-    problem = _system(observed, lags, end, basis)
+    end = max(observed.ends[-1] - basis.span, CLOSEST_KNOTS)
+    system = _system(observed, lags, end, basis)
     spacing = lags[1]
     for _ in range(REFINEMENTS):
-        missed = np.abs(problem.errors @ problem.closest)[:used] > 1
+        missed = np.abs(system.errors @ system.closest)[:used] > 1
         if not missed.any():
             break
         spacing /= 4
-        corners = ends[missed, None, None] - basis.corners[:, None] + spacing * np.array([-2, -1, 0, 1, 2])
-        finer = _system(observed, np.append(problem.lags, corners), end, basis)
-        if (
-            finer.lags.size > MAX_FIT_KNOTS
-            or finer.misfit(finer.closest) > problem.misfit(problem.closest) / 2
-        ):
+        corners = corner_knots(ends[missed], basis, spacing)
+        finer = _system(observed, np.append(system.lags, corners), end, basis)
+        if finer.lags.size > MAX_FIT_KNOTS or finer.misfit(finer.closest) > system.misfit(system.closest) / 2:
             break
-        problem = finer
+        system = finer
 
     def moves_too_far(weight: float) -> bool:
-        return bool(np.abs(problem.errors @ (problem.solve(weight) - problem.closest)).max() > 1)
+        return bool(np.abs(system.errors @ (system.solve(weight) - system.closest)).max() > 1)
 
     heaviest = bisect.bisect_left(_WEIGHTS, True, key=moves_too_far) - 1
-    masses = problem.solve(_WEIGHTS[heaviest]) if heaviest >= 0 else problem.closest
-    return LinearDensity._from_masses(masses, problem.lags), (note,)
+    masses = system.solve(_WEIGHTS[heaviest]) if heaviest >= 0 else system.closest
+    return LinearDensity._from_masses(masses, system.lags), (note,)
 
 
-def _system(observed: Observations, candidates: Floats, end: float, basis: Basis) -> Problem:
-    inner = np.unique(candidates[(candidates >= _CLOSEST_KNOTS) & (candidates <= end - _CLOSEST_KNOTS)])
-    lags = np.concatenate(((0.0,), inner[np.diff(inner, prepend=0) >= _CLOSEST_KNOTS], (end,)))
-    problem = pose(observed, lags, basis)
-    return replace(problem, bends=problem.bends * ((SHARPEST_TURN + lags[1:]) ** 2)[:, None])
+def _system(observed: Observations, candidates: Floats, end: float, basis: Basis) -> FitSystem:
+    lags = knots_up_to(candidates, end)
+    return build_system(observed, lags, basis).weighted((SHARPEST_TURN + lags[1:]) ** 2)

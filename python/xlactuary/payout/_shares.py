@@ -12,6 +12,7 @@ from xlactuary._base.results import scalar_or_array
 from xlactuary.payout._basis import Basis, read_basis
 from xlactuary.payout._checks import MIN_YEARS, finite
 from xlactuary.payout._density import LagDensity
+from xlactuary.payout._families import checked_density
 from xlactuary.payout._quadrature import occurred_by, paid_by, unpaid_at
 
 OLDEST_MONTHS = 1e9
@@ -29,19 +30,32 @@ def checked_years(months: ArrayLike) -> Floats:
     return ages / 12
 
 
-def share_paid(months: ArrayLike, density: LagDensity, *, basis: str = "AY") -> Floats:
+def share_paid(months: ArrayLike, density: LagDensity, *, basis: str = "AY", to_date: bool = False) -> Floats:
     """The share of the whole origin period's ultimate that is paid by each age.
 
-    Ages run from the start of the origin period. Before its last claim has occurred, the ultimate still
-    includes the claims to come.
+    Args:
+        months: Ages from the start of the origin period.
+        density: A lag density, a fit that holds one, or a frozen scipy distribution of lags in years.
+        basis: The kind of origin period.
+        to_date: True takes the ultimate of only the accidents up to each age.
+
+    Returns:
+        The shares. By default the ultimate includes the claims still to occur: see `share_occurred`.
+
+    >>> from xlactuary.payout import LinearDensity
+    >>> share_paid([12, 24, 36], LinearDensity(0, [0, 2], [1, 0])).round(4).tolist()
+    [0.4167, 0.9167, 1.0]
     """
-    years, exposure = checked_years(months), read_basis(basis)
+    years, exposure, density = checked_years(months), read_basis(basis), checked_density(density)
     ages, place = np.unique(years.ravel(), return_inverse=True)
     paid = paid_by(ages, density, exposure)
     late = paid > 0.5
     paid[late] = 1 - unpaid_at(ages[late], density, exposure)
     # Where nothing is being paid, rounding alone could make the share fall.
-    return np.maximum.accumulate(paid)[place].reshape(years.shape)
+    paid = np.maximum.accumulate(paid)
+    if to_date:
+        paid /= np.maximum(occurred_by(ages, exposure), 1e-300)
+    return scalar_or_array(paid[place].reshape(years.shape))
 
 
 def share_occurred(months: ArrayLike, *, basis: str = "AY") -> Floats:
@@ -61,20 +75,46 @@ def share_occurred(months: ArrayLike, *, basis: str = "AY") -> Floats:
     return scalar_or_array(occurred_by(years.ravel(), read_basis(basis)).reshape(years.shape))
 
 
-def factors_to_ultimate(months: ArrayLike, density: LagDensity, *, basis: str = "AY") -> Floats:
-    """The reciprocal of `share_paid`: the factor from each age to the whole origin period's ultimate."""
-    paid = share_paid(months, density, basis=basis)
+def factors_to_ultimate(
+    months: ArrayLike, density: LagDensity, *, basis: str = "AY", to_date: bool = False
+) -> Floats:
+    """The reciprocal of `share_paid`: the factor from each age to the whole origin period's ultimate.
+
+    Args:
+        months: Ages from the start of the origin period.
+        density: As in `share_paid`.
+        basis: The kind of origin period.
+        to_date: True develops to the ultimate of only the accidents up to each age.
+
+    Returns:
+        The factors.
+
+    >>> from xlactuary.payout import LinearDensity
+    >>> factors_to_ultimate([12, 24], LinearDensity(0, [0, 2], [1, 0])).round(4).tolist()
+    [2.4, 1.0909]
+    """
+    paid = share_paid(months, density, basis=basis, to_date=to_date)
     refuse(paid <= SMALLEST_PAID, "nothing is paid by this age, so it has no factor to ultimate", "months")
-    return np.asarray(1 / paid)
+    return scalar_or_array(1 / paid)
 
 
 def period_probabilities(density: LagDensity, *, basis: str = "AY", periods: int | None = None) -> Floats:
     """The probability of payment in each development period.
 
-    By default they run through the last period with any probability. For a family they run until less than
-    1e-9 is unpaid, or for 100 years.
+    Args:
+        density: As in `share_paid`.
+        basis: The kinds of origin period and development period.
+        periods: How many. By default through the last with any probability; for a family, until less than
+            1e-9 is unpaid or for 100 years.
+
+    Returns:
+        The incremental pattern.
+
+    >>> from xlactuary.payout import LinearDensity
+    >>> period_probabilities(LinearDensity(0, [0, 2], [1, 0])).round(4).tolist()
+    [0.4167, 0.5, 0.0833]
     """
-    exposure = read_basis(basis)
+    exposure, density = read_basis(basis), checked_density(density)
     if periods is None:
         periods = periods_in(years_to_pay(density, exposure), exposure.period)
     ages = exposure.period * np.arange(whole_number(periods, "periods", least=1, most=MAX_POINTS) + 1.0)
@@ -85,7 +125,7 @@ def period_probabilities(density: LagDensity, *, basis: str = "AY", periods: int
 def years_to_pay(density: LagDensity, basis: Basis) -> float:
     years = density.longest_lag + basis.span
     if math.isinf(years):
-        years = min(float(density.inverse(1 - NEGLIGIBLE_UNPAID)) + basis.span, HORIZON_YEARS)
+        years = min(float(density.quantile(1 - NEGLIGIBLE_UNPAID)) + basis.span, HORIZON_YEARS)
     return years
 
 

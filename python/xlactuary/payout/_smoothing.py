@@ -1,4 +1,4 @@
-"""The smoothing weight: as given, or chosen from the data."""
+"""The smoothing weight: as given, or chosen from the data by marginal likelihood."""
 
 import bisect
 from collections.abc import Callable
@@ -8,11 +8,12 @@ import numpy as np
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary.payout._checks import number
-from xlactuary.payout._solver import Problem
+from xlactuary.payout._solver import FitSystem
 
 AUTO = "auto"
 HEAVIEST = 1e100
 # A real peak and noise look alike in a short pattern, so "auto" moves no share by more than this.
+# Wider limits give smoother densities and worse reserves: see tests/benchmarks/payout_accuracy.py.
 LARGEST_SHARE_MOVE = 0.01
 # To keep a reserve, it also limits the relative move of each factor to ultimate, and of the sum of the shares
 # unpaid at each age, which is the reserve if all origins are the same size.
@@ -35,15 +36,15 @@ def checked_smoothing(smoothing: float | str) -> float | None:
 
 
 def choose_smoothing(
-    problem: Problem, *, uncertainty_is_relative: bool, reserve_periods: int | None = None
+    system: FitSystem, *, uncertainty_is_relative: bool, reserve_periods: int | None = None
 ) -> float:
-    """The most likely weight, or the heaviest below it that stays close to the unsmoothed fit.
+    """The weight of greatest marginal likelihood, reduced until the fit stays near the unsmoothed one.
 
     It has two digits, so that typing in the reported weight gives the same fit. For a triangle,
     `reserve_periods` counts the whole periods; the rest, from one origin each, may be smoothed freely.
     """
-    weights = _up_to_most_likely(problem, uncertainty_is_relative)
-    too_far = _test_of_move(problem, reserve_periods)
+    weights = _up_to_best_likelihood(system, uncertainty_is_relative)
+    too_far = _test_of_move(system, reserve_periods)
     if weights and too_far(weights[-1]):
         weights = weights[: bisect.bisect_left(weights, True, hi=len(weights) - 1, key=too_far)]
     return _two_digits(weights[-1]) if weights else 0.0
@@ -53,9 +54,9 @@ def _two_digits(weight: float) -> float:
     return float(f"{weight:.1e}")
 
 
-def _up_to_most_likely(problem: Problem, uncertainty_is_relative: bool) -> list[float]:
-    """Rising weights, to the one that makes the data most likely if the bends are independent and normal."""
-    strengths, signal = _spectrum(problem)
+def _up_to_best_likelihood(system: FitSystem, uncertainty_is_relative: bool) -> list[float]:
+    """Rising weights, to that of greatest marginal likelihood for independent normal second differences."""
+    strengths, signal = _spectrum(system)
     if strengths.size < 2:
         return []
     lightest, heaviest = np.log10(strengths[[-1, 0]]).round()
@@ -70,29 +71,29 @@ def _up_to_most_likely(problem: Problem, uncertainty_is_relative: bool) -> list[
     return list(weights[1 : best + 1, 0].tolist())
 
 
-def _spectrum(problem: Problem) -> tuple[Floats, Floats]:
-    """In directions that respond independently to bends: the squared response, and the data."""
+def _spectrum(system: FitSystem) -> tuple[Floats, Floats]:
+    """The squared singular values of the errors' response to second differences, and the data along them."""
     # The point mass is whatever the knots leave over, so the knots' masses are free.
-    start = problem.errors[:, 0]
-    response = np.linalg.solve(problem.bends[:, 1:].T, (problem.errors[:, 1:] - start[:, None]).T).T
+    start = system.errors[:, 0]
+    response = np.linalg.solve(system.differences[:, 1:].T, (system.errors[:, 1:] - start[:, None]).T).T
     directions, values, _ = np.linalg.svd(response, full_matrices=False)
-    felt = values > 1e-13 * values[0]
-    return values[felt] ** 2, start @ directions[:, felt]
+    rank = np.count_nonzero(values > 1e-13 * values[0])
+    return values[:rank] ** 2, start @ directions[:, :rank]
 
 
-def _test_of_move(problem: Problem, reserve_periods: int | None) -> Callable[[float], bool]:
+def _test_of_move(system: FitSystem, reserve_periods: int | None) -> Callable[[float], bool]:
     """Whether a weight takes the fit too far from the unsmoothed one."""
-    moves = problem.design[:reserve_periods]
+    moves = system.design[:reserve_periods]
     limits = np.full(len(moves), LARGEST_SHARE_MOVE)
     if reserve_periods is not None:
         cumulative = moves.cumsum(axis=0)
-        paid = cumulative @ problem.closest
+        paid = cumulative @ system.closest
         moves = np.concatenate((moves, cumulative, cumulative.sum(axis=0, keepdims=True)))
         reserve_limit = LARGEST_RESERVE_MOVE * (1 - paid).sum()
         limits = np.concatenate((limits, LARGEST_FACTOR_MOVE * np.maximum(paid, LEAST_PAID), [reserve_limit]))
 
     def too_far(weight: float) -> bool:
-        move = problem.solve(_two_digits(weight)) - problem.closest
+        move = system.solve(_two_digits(weight)) - system.closest
         return bool(np.count_nonzero(np.abs(moves @ move) > limits))
 
     return too_far

@@ -1,4 +1,4 @@
-"""How the part of the ultimate that lies beyond a triangle is paid off."""
+"""How the part of the ultimate that lies beyond a triangle is paid off: by geometric decay."""
 
 import math
 
@@ -10,6 +10,7 @@ from xlactuary.payout._checks import number
 from xlactuary.payout._pattern import Observations
 
 LARGEST_TAIL = 10
+# A slower decay or more steps make a large tail last for centuries. test_triangle.py checks the steps.
 SLOWEST_DECAY = 0.9
 MOST_STEPS = 60
 FIRMNESS = 1e-3  # each step's uncertainty, as a fraction of the tail
