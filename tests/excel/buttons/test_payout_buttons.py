@@ -1,8 +1,11 @@
+import csv
+
 import numpy as np
 import openpyxl
 import pytest
 from scipy import stats
 
+from tests.support.data import case_path, rows
 from tests.support.libreoffice import needs_libreoffice, recalculated
 from tests.support.workbooks import open_template, values
 from xlactuary import InputError
@@ -10,7 +13,7 @@ from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.templates.layout import CHANGED, SOLVED, UNSOLVED
-from xlactuary.payout import LinearDensity, fit_pattern, period_probabilities
+from xlactuary.payout import LinearDensity, factors_to_ultimate, fit_pattern, period_probabilities
 
 BASES = {"AY": (1, 60), "AQ": (4, 160), "PY": (1, 60)}
 
@@ -136,7 +139,6 @@ def test_the_status_follows_the_inputs():
         ({"pattern": [0.3, 0.2]}, r"B14:B15\).*totals 0.5"),
         ({"pattern": [1 / 62] * 62}, r"B75\).*insert"),
         ({"uncertainty": [1] * 5 + [0] + [1] * 20}, r"C19\).*above zero"),
-        ({"uncertainty": [1, None] + [1] * 20}, r"C15\).*blank"),
         ({"uncertainty": [1, 1]}, r"C14:C15\).*21 periods"),
         ({"smoothing": -1}, r"C6\).*smoothing"),
         ({"smoothing": "a lot"}, r'C6\).*"a lot".*auto'),
@@ -193,3 +195,70 @@ def test_a_table_is_entered_only_if_its_ages_are_the_workbooks():
     assert values(book, "pattern") == [0.6, 0.4]
     with pytest.raises(InputError, match=r"row 2, column 1: .*12, 24"):
         enter(payout_book("AY"), "pattern", quarterly)
+
+
+def factors_book():
+    table = list(csv.reader(case_path("factors_to_ultimate").read_text().splitlines()))
+    enter(book := payout_book(), "pattern", Cells(table, "pattern"))
+    return book
+
+
+@pytest.mark.parametrize("button", ["solve", "guess", "normalize"])
+def test_factors_to_ultimate_are_recognized_and_never_scaled_into_shares(button):
+    book = factors_book()
+    with pytest.raises(InputError, match=r'B14\).*development factors.*"The pattern holds"'):
+        press(book, button)
+    assert values(book, "pattern") == [3.2, 1.6, 1.25, 1.1, 1.04]
+
+
+def test_factors_to_ultimate_come_back_with_their_tail_in_the_live_formulas():
+    book = factors_book()
+    book.write("pattern_kind", [["Factors to ultimate"]])
+    lines = press(book, "solve")
+    assert any("5 factors to ultimate at ages 12 to 60 months" in line for line in lines)
+    given = [3.2, 1.6, 1.25, 1.1, 1.04]
+    assert 1 / np.cumsum(values(book, "data"))[:5] == pytest.approx(given, rel=1e-12)
+    assert [row[3] for row in values(book, "on_ay_basis")[:5]] == pytest.approx(given, rel=1e-4)
+    assert values(book, "objective") == pytest.approx(float(lines[0].split()[1]), rel=1e-4, abs=1e-18)
+    with pytest.raises(InputError, match="cannot be normalized"):
+        press(book, "normalize")
+
+
+@pytest.mark.parametrize("basis", BASES)
+def test_cumulative_shares_fit_as_their_increments_do_and_show_on_each_basis(basis):
+    shares = np.array(values(payout_book(basis), "pattern"))
+    shares /= shares.sum()
+    book = payout_book(
+        basis, pattern=shares.cumsum().tolist(), pattern_kind="cumulative shares", smoothing=0.01
+    )
+    book.write("uncertainty", [[2]])
+    press(book, "solve")
+    fit = fit_pattern(shares, basis=basis, uncertainty=2, smoothing=0.01)
+    assert values(book, "objective") == pytest.approx(fit.objective, rel=1e-6)
+    for other in BASES:
+        ages, paid, _, factors = np.array(values(book, f"on_{other.lower()}_basis")).T
+        assert paid == pytest.approx(period_probabilities(fit.density, basis=other), abs=1e-9)
+        assert factors == pytest.approx(factors_to_ultimate(ages, fit.density, basis=other), rel=1e-6)
+
+
+def test_a_blank_uncertainty_repeats_the_one_above_as_in_inserted_rows():
+    book = payout_book(pattern=[0.4, 0.3, 0.1, 0.2], uncertainty=[None, 3, None, 2], smoothing=0.1)
+    lines = press(book, "solve")
+    fit = fit_pattern([0.4, 0.3, 0.1, 0.2], uncertainty=[1, 3, 3, 2], smoothing=0.1)
+    assert values(book, "objective") == pytest.approx(fit.objective, rel=1e-9)
+    assert any("2 left blank take the value above" in line for line in lines)
+    assert any(line.startswith("Warning: The fit is furthest from the data") for line in lines)
+
+
+def test_the_papers_example_by_quarter_is_fitted_as_the_function_fits_it():
+    _, shares, uncertainty = np.array(rows("medmal_pattern")[1:]).T
+    book = payout_book("AQ", pattern=shares.tolist(), uncertainty=uncertainty.tolist(), smoothing=0)
+    press(book, "solve")
+    fit = fit_pattern(shares, basis="AQ", uncertainty=uncertainty)
+    assert values(book, "objective") == pytest.approx(fit.objective, rel=1e-9)
+
+
+def test_the_quarterly_example_has_a_density_without_a_saw_tooth():
+    book = payout_book("AQ")
+    assert np.count_nonzero(np.diff(values(book, "density")) > 1e-4) == 0
+    assert values(book, "largest_error") < 0.005

@@ -1,10 +1,13 @@
+import csv
+
 import numpy as np
 import pytest
 
-from tests.support.data import rows
+from tests.support.data import case_path, rows
 from xlactuary import InputError
 from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.excel import udfs
+from xlactuary.excel.report import reporting
 
 MEDMAL = rows("medmal_pattern")
 SHARES = [[row[1]] for row in MEDMAL[1:]]
@@ -226,3 +229,92 @@ def test_an_age_at_which_every_origin_holds_zero_has_no_factor():
     table = [[0, 100, 150, 160, 161], [0, 120, 170, 180], [0, 130, 190], [0, 100], [0]]
     with pytest.raises(InputError, match="nothing is paid by this age"):
         udfs.PAYOUT_LDF(12, udfs.PAYOUT_TRIANGLE(table))
+
+
+def case(name):
+    return list(csv.reader(case_path(name).read_text().splitlines()))
+
+
+SELECTED = [3.2, 1.6, 1.25, 1.1, 1.04]
+YEAR_ENDS = [12, 24, 36, 48, 60]
+
+
+def test_a_year_without_payments_does_not_bend_the_factors_beside_it():
+    # The pattern behind the file is 98%, 99%, 99% and 100% paid at 48 to 84 months.
+    factors = udfs.PAYOUT_LDF([[48, 60, 72]], udfs.PAYOUT_TRIANGLE(case("one_flat_year")))
+    assert factors == [pytest.approx([1 / 0.98, 1 / 0.99, 1 / 0.99], abs=2e-4)]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        case("factors_to_ultimate"),
+        case("factors_to_ultimate")[1:],
+        turned(case("factors_to_ultimate")),
+        turned(case("factors_to_ultimate")[1:]),
+        [row[::-1] for row in case("factors_to_ultimate")],
+        [["Selected paid factors"], [None], *case("factors_to_ultimate")],
+        [["Year", "Factor to ultimate"], *turned([[1, 2, 3, 4, 5], SELECTED])],
+        [["Age", "LDF", "Cumulative LDF"], *turned([YEAR_ENDS, [2, 1.28, 1.136, 1.058, 1.04], SELECTED])],
+        turned([YEAR_ENDS, SELECTED])[::-1],
+        [["CDF", *SELECTED, None]],
+        turned([SELECTED]),
+    ],
+)
+def test_selected_factors_come_back_from_any_ordinary_layout(table):
+    assert udfs.PAYOUT_LDF([YEAR_ENDS], udfs.PAYOUT_SELECTED(table)) == [pytest.approx(SELECTED, rel=1e-4)]
+
+
+@pytest.mark.parametrize("function", ["DEV_FACTORS", "DEV_ULTIMATE"])
+def test_selections_may_be_another_functions_result(function):
+    density = udfs.PAYOUT_SELECTED(getattr(udfs, function)(rows("raa"), tail=1.35))
+    assert udfs.PAYOUT_LDF([[12, 120]], density) == [pytest.approx([8.920234 * 1.35, 1.35], rel=1e-4)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (([[3.2], ["high"], [1]],), r"B3.*text"),
+        (([[3.2], [None], [1]],), r"B3.*blank"),
+        (([[3.2], [0], [1]],), r"B3.*above zero"),
+        (([[0.3], [0.8], [1]],), r"B2.*look like shares"),
+        (([["Age", "Age-to-age factor"], [12, 2], [24, 1.1]],), "age-to-age"),
+        (([["Age", "Paid CDF", "Incurred CDF"], [12, 2, 1.5], [24, 1.1, 1]],), "one column"),
+        (([[3], [2], [1]], [1, 2, 3]), "months or period numbers"),
+        (([[3], [2], [1]], [3, 6, 9]), "basis: is needed"),
+    ],
+)
+def test_bad_selections_name_their_cell(arguments, words):
+    with pytest.raises(InputError, match=words):
+        udfs.PAYOUT_SELECTED(at_b2(arguments[0], "to_ultimate"), *arguments[1:])
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (case("factors_to_ultimate"), "development factors"),
+        ([3.49, 1.75, 1.46, 1.17, 1.1, 1.09, 1.05, 1.08, 1.02], "development factors"),
+        ([["Age", "Cumulative"], [12, 0.4], [24, 0.6]], "heading says that these are cumulative"),
+    ],
+)
+def test_other_kinds_of_pattern_are_not_fitted_as_shares(table, words):
+    with pytest.raises(InputError, match=f"{words}.*PAYOUT_SELECTED"):
+        udfs.PAYOUT_FIT(table)
+
+
+def test_falling_selections_show_in_the_header_and_the_report():
+    with reporting() as report:
+        density = udfs.PAYOUT_SELECTED([1.25, 0.96, 1])
+    assert density[0][1] == "Density (largest error 4.2%)"
+    assert "falls" in report.warnings[0]
+    assert report.readings["to_ultimate"].startswith("3 factors to ultimate at ages 12 to 36 months")
+
+
+def test_the_part_of_the_year_still_to_occur_can_be_left_out():
+    with reporting() as report:
+        whole = udfs.PAYOUT_LDF([[9, 21]], FIT)[0]
+    assert "25% of the origin period is still to occur" in report.warnings[0]
+    assert "expected-loss method" in report.warnings[1]
+    assert udfs.PAYOUT_LDF([[9, 21]], FIT, None, True)[0] == pytest.approx([0.75 * whole[0], whole[1]])
+    assert udfs.PAYOUT_PAID(9, FIT, None, True) == pytest.approx(1 / (0.75 * whole[0]))
+    assert udfs.PAYOUT_DISCOUNT(9, FIT, 0.04) < udfs.PAYOUT_DISCOUNT(9, FIT, 0.04, None, True) < 1

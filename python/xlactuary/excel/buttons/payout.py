@@ -5,16 +5,24 @@ from functools import partial
 
 import numpy as np
 
-from xlactuary._base.arrays import Floats
-from xlactuary._base.errors import InputError
-from xlactuary._tables.cell_kinds import Kind
-from xlactuary._tables.cells import Cells, locate
+from xlactuary._tables.cells import Cells, Rows, locate
 from xlactuary._tables.tables import sequence, up_to_last
+from xlactuary.excel.buttons import payout_names as names
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.claim_simulation import NO_SIMULATION, SETTINGS, simulate_claims
+from xlactuary.excel.buttons.payout_input import (
+    entered_pattern,
+    normalize,
+    read_increments,
+    read_uncertainties,
+    text_made_numbers,
+)
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.ranges.payout import read_pattern, read_smoothing
-from xlactuary.payout import LinearDensity, fit_pattern, guess_density, normalized_pattern
+from xlactuary.excel.ranges.payout import read_smoothing
+from xlactuary.excel.ranges.payout_pattern import names_factors_to_ultimate, read_pattern, read_to_ultimate
+from xlactuary.excel.report import warn
+from xlactuary.payout import LinearDensity, fit_pattern, guess_density
+from xlactuary.payout._kinds import Increments, in_every_kind
 
 
 @dataclass(frozen=True)
@@ -31,39 +39,42 @@ class PayoutBook:
         return f"{self.basis.lower()}_payout_density"
 
     def guess(self, book: Book) -> Outcome:
-        pattern = self._pattern(book)
-        with locate(pattern=pattern):
-            density = guess_density(pattern.vector(), basis=self.basis)
+        cells, pattern = self._pattern(book)
+        with locate(pattern=cells):
+            density = guess_density(pattern.all_shares, basis=self.basis)
         summary = f"Start values set, with a point mass of {density.point_mass:.5f}."
-        return Outcome(self._show(book, density), [summary], solved=False)
+        return Outcome(self._show(book, density, pattern), [summary], solved=False)
 
     def solve(self, book: Book) -> Outcome:
-        pattern, smoothing = self._pattern(book), book.read("smoothing")
-        uncertainty, shares = up_to_last(book.read("uncertainty")), pattern.vector()
-        weight = read_smoothing(smoothing, 0.0)
-        with locate(pattern=pattern, uncertainty=uncertainty, smoothing=smoothing):
+        (cells, pattern), smoothing = self._pattern(book), book.read(names.SMOOTHING)
+        uncertainty, weight = book.read(names.UNCERTAINTY), read_smoothing(smoothing, 0.0)
+        with locate(pattern=cells, uncertainty=up_to_last(uncertainty), smoothing=smoothing):
             fit = fit_pattern(
-                shares,
+                pattern.all_shares,
                 basis=self.basis,
-                uncertainty=_uncertainties(uncertainty, np.trim_zeros(shares, "b").size),
+                uncertainty=read_uncertainties(uncertainty, pattern),
                 smoothing=weight,
             )
+        warn(*fit.warnings)
+        notes = [*pattern.notes, *(note for note in fit.notes if note not in fit.warnings)]
         assert isinstance(fit.density, LinearDensity)
         errors = np.abs(fit.fitted - fit.data)
         summary = [
             f"Objective {fit.objective:.6g} at smoothing {fit.smoothing:.6g}.",
             f"Point mass {fit.density.point_mass:.5f}, mean lag {fit.density.mean:.4f} years.",
             f"Largest error {errors.max():.3%}, at lag {errors.argmax()}.",
-            *fit.notes,
+            *notes,
         ]
-        writes = self._show(book, fit.density) | {"notes": " ".join(fit.notes) or None}
+        writes = self._show(book, fit.density, pattern) | {names.NOTES: " ".join(notes) or None}
         return Outcome(
-            writes | {"chosen_smoothing": fit.smoothing if weight == "auto" else None}, summary, solved=True
+            writes | {names.CHOSEN_SMOOTHING: fit.smoothing if weight == "auto" else None},
+            summary,
+            solved=True,
         )
 
     def simulate(self, book: Book) -> Outcome:
         """Draws from the pink cells as they stand, so that values tried by hand can be checked too."""
-        point_mass, heights = book.read("point_mass"), book.read("density")
+        point_mass, heights = book.read(names.POINT_MASS), book.read(names.DENSITY)
         values = heights.vector(allow_blank=True)
         in_use = np.trim_zeros(np.nan_to_num(values), "b").size
         values = np.append(heights.take(slice(max(in_use, 1))).vector(), 0.0)
@@ -80,7 +91,8 @@ class PayoutBook:
         return simulate_claims(book, density, self.basis)
 
     def pick_pattern(self, table: Cells) -> Cells:
-        found, step = read_pattern(table), 12 // self.periods_a_year
+        read = read_to_ultimate if names_factors_to_ultimate(table) else read_pattern
+        found, step = read(table), 12 // self.periods_a_year
         if found.ages is not None and found.months is not None:
             astray = found.months != step * np.arange(1, found.months.size + 1)
             if astray.any():
@@ -90,84 +102,52 @@ class PayoutBook:
                 raise found.ages.error(reason, int(astray.argmax()))
         return found.shares
 
-    def _pattern(self, book: Book) -> Cells:
-        pattern = _entered_pattern(book)
-        room = book.shape("pattern")[0]
-        for name in ("uncertainty", "density", "calculations"):
+    def _pattern(self, book: Book) -> tuple[Cells, Increments]:
+        cells, room = entered_pattern(book), book.shape(names.PATTERN)[0]
+        for name in (names.UNCERTAINTY, names.DENSITY, names.CALCULATIONS):
             if book.shape(name)[0] != room:
                 raise book.read(name).error(
                     "no longer lines up with the pattern; insert and delete whole rows, not single cells"
                 )
-        needed = np.trim_zeros(pattern.vector(), "b").size + self.overhang
-        if needed > room:
+        pattern = read_increments(book, self.basis, room - self.overhang)
+        if (needed := pattern.all_shares.size + self.overhang) > room:
             reason = f"the fit pays past the data, so insert {needed - room} more rows between the red lines"
-            raise pattern.error(reason, needed - self.overhang - 1)
-        return pattern
+            raise cells.error(reason, cells.shape[0] - 1)
+        return cells, pattern
 
-    def _show(self, book: Book, density: LinearDensity) -> dict[str, object]:
-        heights = np.zeros(book.shape("density")[0])
+    def _show(self, book: Book, density: LinearDensity, pattern: Increments) -> dict[str, object]:
+        heights = np.zeros(book.shape(names.DENSITY)[0])
         heights[: density.values.size] = density.values / self.periods_a_year
-        writes = {"point_mass": density.point_mass, "density": heights, "notes": None}
-        return _text_made_numbers(book) | NO_SIMULATION | writes
+        tail = [[None]] * pattern.shares.size + pattern.tail[:, None].tolist() if pattern.tail.size else []
+        writes = {
+            names.POINT_MASS: density.point_mass,
+            names.DENSITY: heights,
+            names.TAIL: tail,
+            names.NOTES: None,
+        }
+        on_bases = {
+            name: _pattern_rows(density, basis)[: book.shape(name)[0]]
+            for basis, name in names.ON_BASIS.items()
+            if book.has(name)
+        }
+        return text_made_numbers(book) | NO_SIMULATION | writes | on_bases
 
 
-def _entered_pattern(book: Book) -> Cells:
-    """The pattern through its last entry. Blanks among the zeros at its end are no gap."""
-    cells = book.read("pattern")
-    shares = cells.vector(allow_blank=True)
-    in_use = np.trim_zeros(np.nan_to_num(shares), "b").size
-    if not in_use:
-        raise cells.error("the pattern is all zero or empty; enter the share paid in each period")
-    return cells.take(slice(in_use))
-
-
-def _uncertainties(cells: Cells, periods: int) -> Floats | None:
-    """One value serves every period. Past the data a blank repeats the value above, as the sheet does."""
-    if cells.is_blank:
-        return None
-    cells.take(slice(periods)).numbers()
-    values = cells.vector(allow_blank=True)
-    last_given = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(values.size)))
-    return values[last_given]
-
-
-def _text_made_numbers(book: Book) -> dict[str, object]:
-    """The sheet's formulas cannot read numbers that are stored as text, so these are converted."""
-    ranges = {name: book.read(name) for name in ("pattern", "uncertainty", "smoothing")}
-    return {
-        name: cells.values()
-        for name, cells in ranges.items()
-        if any(isinstance(cell, str) for cell in cells.raw[cells.kinds == Kind.NUMBER])
-    }
-
-
-def normalize(book: Book) -> Outcome:
-    pattern = _entered_pattern(book)
-    amounts = pattern.vector()
-    total = amounts.sum()
-    if total <= 0:
-        raise pattern.error(f"the pattern totals {total:.6g}, so it cannot be scaled to 1")
-    with locate(pattern=pattern):
-        try:
-            normalized_pattern(amounts)
-        except InputError as error:
-            # Any total will do here. A fault in one cell, as in a cumulative pattern, would only be hidden.
-            if error.index is not None:
-                raise
-    scaled = book.read("pattern").vector(allow_blank=True) / total
-    rows = [[None if np.isnan(share) else share] for share in scaled]
-    return Outcome({"pattern": rows}, [f"Divided the pattern by its total of {total:.6g}."])
+def _pattern_rows(density: LinearDensity, basis: str) -> Rows:
+    rows = np.column_stack(in_every_kind(density, basis)).tolist()
+    return [[*row[:-1], "n/a" if np.isnan(row[-1]) else row[-1]] for row in rows]
 
 
 def zero(book: Book) -> Outcome:
     writes = {
-        "pattern_name": None,
-        "pattern": [[0.0 if filled else None] for filled in book.read("pattern").filled.flat],
-        "uncertainty": np.ones(book.shape("uncertainty")),
-        "point_mass": 0.0,
-        "density": np.zeros(book.shape("density")),
-        "chosen_smoothing": None,
-        "notes": None,
+        names.TITLE: None,
+        names.PATTERN: [[0.0 if filled else None] for filled in book.read(names.PATTERN).filled.flat],
+        names.UNCERTAINTY: np.ones(book.shape(names.UNCERTAINTY)),
+        names.POINT_MASS: 0.0,
+        names.DENSITY: np.zeros(book.shape(names.DENSITY)),
+        names.CHOSEN_SMOOTHING: None,
+        names.NOTES: None,
+        **{name: [] for name in (names.TAIL, *names.ON_BASIS.values())},
     }
     return Outcome(writes | NO_SIMULATION, ["The pattern is zero and every uncertainty is 1."], solved=False)
 
@@ -182,10 +162,21 @@ def _buttons(payout: PayoutBook) -> Buttons:
             "normalize": normalize,
             "zero": zero,
         },
-        inputs=("pattern", "uncertainty", "smoothing", "point_mass", "density"),
-        settings=("pattern_name", *SETTINGS),
-        formulas=("lag", "calculations"),
-        pickers={"pattern": payout.pick_pattern, "uncertainty": partial(sequence, headings=["uncertainty"])},
+        inputs=(
+            names.PATTERN,
+            names.KIND,
+            names.UNCERTAINTY,
+            names.SMOOTHING,
+            names.POINT_MASS,
+            names.DENSITY,
+        ),
+        settings=(names.TITLE, *SETTINGS),
+        formulas=(names.LAG, names.INCREMENT, names.CALCULATIONS),
+        replaceable=(names.POINT_MASS, names.DENSITY),
+        pickers={
+            names.PATTERN: payout.pick_pattern,
+            names.UNCERTAINTY: partial(sequence, headings=[names.UNCERTAINTY]),
+        },
     )
 
 

@@ -1,7 +1,6 @@
-"""Payout tables in cells: the density table, a pattern with its ages and uncertainties, and a spot curve."""
+"""Payout tables in cells: the density table and a spot curve."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,18 +8,15 @@ from xlactuary._base.arrays import Floats
 from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, KindError, Rows, keyword, locate
+from xlactuary.excel.report import show_reading
 from xlactuary.payout import LagDensity, LinearDensity, ParametricDensity, PayoutFit
 
 POINT_MASS = "point mass"
 FAMILY = "family"
 # Rows that describe a fit. They may follow any density, and are not part of it.
 _DETAILS = ("smoothing", "objective", "largest error", "note")
-_AGE_HEADINGS = ("age", "months", "month", "lag", "period", "development", "year", "quarter")
-_SHARE_HEADINGS = ("share", "probability", "pattern", "incremental", "incremental share", "paid", "pr(n)")
-_UNCERTAINTY_HEADINGS = ("uncertainty", "relative uncertainty", "standard error")
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
-_LATEST_FIRST_AGE = 600  # months; a larger number is a calendar year or a date
-_REMARKED_BASIS = re.compile(r"\(basis (A[HQM]{2})\b")
+_REMARKED_BASIS = re.compile(r"\(basis ([AP][HQM]{2}|PY)\b")
 
 
 def remarked(heading: str, remarks: list[str] | None) -> str:
@@ -39,7 +35,8 @@ def basis_for(table: Cells, basis: Cells) -> str:
         for text in table.raw[table.kinds == Kind.TEXT].tolist():
             if found := _REMARKED_BASIS.search(str(text)):
                 raise basis.error(
-                    f"is needed, as the {table.name} is from a triangle whose origins are not years; "
+                    f"is needed, as the {table.name} is from a triangle whose origins are not accident "
+                    "years; "
                     f'for that triangle\'s own figures, give "{found[1]}"'
                 )
     return basis.text("AY")
@@ -69,7 +66,17 @@ def detail_rows(fit: PayoutFit) -> Rows:
 
 def read_density(cells: Cells) -> LagDensity:
     """A table from `density_rows`, with or without its header and `detail_rows`."""
-    body = _upright_table(cells, most_columns=2).body
+    density = _read_density(cells)
+    if isinstance(density, ParametricDensity):
+        shape = f"A {density.family} lag"
+    else:
+        shape = f"Straight between knots, for lags up to {density.longest_lag:g} years"
+    show_reading(cells, f"{shape}, with {density.point_mass:.2%} paid at once; mean {density.mean:.2f} years")
+    return density
+
+
+def _read_density(cells: Cells) -> LagDensity:
+    body = upright_table(cells, most_columns=2).body
     if body.shape[1] != 2 or keyword(body.take([0], [0]).text()) != POINT_MASS:
         raise cells.error(
             f'must be a density table, as PAYOUT_FIT gives: two columns, starting with "{POINT_MASS}"'
@@ -97,68 +104,6 @@ def _read_family(point_mass: Cells, family: Cells, rows: Cells) -> ParametricDen
         return ParametricDensity(point_mass.number(), family.text(), values.vector())
 
 
-@dataclass(frozen=True)
-class PatternCells:
-    """A pattern's shares, and whatever stood beside them. `months` is None for the basis's own periods."""
-
-    shares: Cells
-    uncertainty: Cells | None = None
-    ages: Cells | None = None
-    months: Floats | None = None
-
-
-def read_pattern(cells: Cells) -> PatternCells:
-    """One row or column of shares, or a table of age (or period number), share and perhaps uncertainty."""
-    if tables.is_line(cells):
-        return PatternCells(tables.sequence(cells))
-    found = _upright_table(cells, most_columns=3)
-    body = found.body
-    if body.shape[1] == 1:
-        return PatternCells(tables.sequence(cells))
-    columns = _pattern_columns(found)
-    if columns is None:
-        raise cells.error("must be one row or column of shares, or columns of age, share and uncertainty")
-    age, share, uncertainty = columns
-    shares = tables.up_to_last(body.column(share))
-    ages = body.take(slice(shares.shape[0]), [age])
-    months = _months(ages, found.header[age] if found.header else "")
-    if months is None and found.header is None and uncertainty and ages.vector()[:1].any():
-        raise ages.error('1, 2, 3 could be months or period numbers; head this column "months" or "period"')
-    weights = None if uncertainty is None else tables.up_to_last(body.column(uncertainty))
-    return PatternCells(shares, weights, ages, months)
-
-
-def _pattern_columns(found: tables.Table) -> tuple[int, int, int | None] | None:
-    """The columns of age, share and uncertainty: by heading, or else in that order."""
-    width = found.body.shape[1]
-    if found.header is None:
-        return (0, 1, 2 if width == 3 else None) if width <= 3 else None
-    age, share, uncertainty = (
-        found.find(*names) for names in (_AGE_HEADINGS, _SHARE_HEADINGS, _UNCERTAINTY_HEADINGS)
-    )
-    others = [column for column in range(width) if column not in (age, share, uncertainty)]
-    if age is None and others:
-        age = others.pop(0)
-    if share is None and len(others) == 1:
-        share = others[0]
-    return None if age is None or share is None else (age, share, uncertainty)
-
-
-def _months(ages: Cells, heading: str) -> Floats | None:
-    numbers, unit = ages.vector(), _unit(heading)
-    if numbers.size == 0:
-        return None
-    if numbers[0] > _LATEST_FIRST_AGE:
-        raise ages.error("must be an age in months, or a period number from 0 or 1", 0)
-    if numbers[0] == 0 or (numbers[0] == 1 and unit is None):
-        periods = np.arange(1.0, numbers.size + 1)
-        if (skips := numbers - numbers[0] + 1 != periods).any():
-            reason = "period numbers must go up by one, and ages in months must be each period's end"
-            raise ages.error(reason, int(skips.argmax()))
-        return None if unit is None else unit * periods
-    return numbers * (unit or 1)
-
-
 def read_smoothing(smoothing: Cells, default: float | str) -> float | str:
     """A weight, or "auto"."""
     try:
@@ -173,21 +118,36 @@ def read_smoothing(smoothing: Cells, default: float | str) -> float | str:
 
 def read_rates(cells: Cells) -> tuple[Cells, Floats | None]:
     """The rates' cells and their terms in years, or None for one rate or for rates at 1, 2, 3... years."""
+    rates, terms = _read_rates(cells)
+    show_rates(cells, rates.vector(), terms)
+    return rates, terms
+
+
+def show_rates(cells: Cells, rates: Floats, terms: Floats | None) -> None:
+    years = np.arange(1, rates.size + 1) if terms is None else terms
+    if rates.size == 1:
+        show_reading(cells, f"One rate of {rates[0]:.2%} a year")
+    elif rates.size:
+        first, last = (f"{rates[place]:.2%} at {years[place]:g}" for place in (0, -1))
+        show_reading(cells, f"{rates.size} annual spot rates, from {first} to {last} years")
+
+
+def _read_rates(cells: Cells) -> tuple[Cells, Floats | None]:
     if tables.is_line(cells):
         return tables.sequence(cells), None
-    found = _upright_table(cells, most_columns=2)
+    found = upright_table(cells, most_columns=2)
     if found.body.shape[1] != 2:
         raise cells.error("must be one rate, or a spot curve in two columns: term in years, then rate")
-    months = _unit(found.header[0]) if found.header else None
+    months = months_in_unit(found.header[0]) if found.header else None
     return found.body.column(1), found.body.column(0).vector() * ((months or 12) / 12)
 
 
-def _unit(heading: str) -> int | None:
+def months_in_unit(heading: str) -> int | None:
     """The months in the unit that a heading names."""
     return next((months for word, months in _MONTHS_IN.items() if word in keyword(heading)), None)
 
 
-def _upright_table(cells: Cells, *, most_columns: int) -> tables.Table:
+def upright_table(cells: Cells, *, most_columns: int) -> tables.Table:
     """The table with its fields in columns, though it may have come with them in rows."""
     found = tables.table(cells)
     rows, columns = found.body.shape

@@ -2,7 +2,8 @@
 
 from xlsxwriter.utility import xl_range
 
-from xlactuary.excel.buttons.development import BASES, CURVE_POINTS, EXAMPLE_NAME, SMALL_ULTIMATE
+from xlactuary.excel.buttons import development_names as names
+from xlactuary.excel.buttons.development import EXPECTED_LABEL
 from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
@@ -27,15 +28,15 @@ _HINT = {"text_wrap": False, "valign": "bottom", "align": "left", "indent": 1}
 
 
 def _lay_out(layout: Layout) -> None:
-    _add_triangle(layout)
     fit = _add_fit(layout)
+    _add_triangle(layout)
     _add_factors(layout)
     _add_ultimates(layout)
     _add_cash_flow(layout)
     _add_fit_data(layout)
     add_simulation_sheet(layout, "period")
     fit.chart(
-        "A11",
+        "A14",
         "Share of ultimate paid",
         Axis("Age in months", minimum=0),
         Axis("Share paid", "0%", minimum=0),
@@ -43,88 +44,102 @@ def _lay_out(layout: Layout) -> None:
             Series("Chain ladder", "pattern_ages", "pattern_paid", "points", ORANGE),
             Series("Fit", "chart_months", "chart_paid", color=NAVY),
         ],
-        (560, 320),
+        (500, 270),
     )
     fit.chart(
-        "F11",
+        "E14",
         "Payout lag density",
         Axis("Years from occurrence to payment", minimum=0),
         Axis("Density per year", "0%", minimum=0),
         [Series("Lag density", "chart_lags", "chart_heights", color=GREEN)],
-        (400, 320),
+        (440, 270),
     )
 
 
 def _print_across_pages(sheet: Sheet) -> None:
     """A wide table goes on over further pages, each with the origins, instead of shrinking to fit."""
-    sheet.worksheet.set_print_scale(78)
+    sheet.worksheet.set_print_scale(66)  # twelve ages to a page
     sheet.worksheet.repeat_columns(0)
 
 
 def _show_decimals_if_small(sheet: Sheet, *ranges: str) -> None:
     decimals = sheet.owner.workbook.add_format({"num_format": "#,##0.00"})
     for cells in ranges:
-        rule = {"type": "formula", "criteria": f"=ABS(INDEX(totals,2))<{SMALL_ULTIMATE}", "format": decimals}
+        rule = {
+            "type": "formula",
+            "criteria": f"=ABS(INDEX(totals,2))<{names.SMALL_ULTIMATE}",
+            "format": decimals,
+        }
         sheet.worksheet.conditional_format(cells, rule)
 
 
 def _add_triangle(layout: Layout) -> None:
     sheet = layout.sheet(
         "Triangle",
-        "Development factors",
-        "From a paid triangle.",
+        "The triangle",
+        "Clear the blue area and paste your paid triangle as values: one row an origin, under the ages in "
+        "months. A blank is missing, and a zero is an amount. Set the options and press Solve.",
         [_FIRST_WIDTH] + [12] * _AGES,
         landscape=True,
-        span=1,
+        span=11,
     )
-    instructions = (
-        "Clear the blue area and paste your paid triangle as values: one row an origin, under the ages in "
-        "months. A blank is missing, and a zero is an amount. Set the options and press Solve. The method is "
-        "that of Kreps, Parameterizing Payout Lag Time Distributions."
-    )
-    sheet.note("B2", instructions, span=10)
-    sheet.put("A5", "Name")
-    sheet.text_field("B5:K5", "triangle_name", EXAMPLE_NAME)
+    sheet.put("A4", "Name")
+    sheet.text_field("B4:K4", names.TITLE, "Paid claims, from Taylor and Ashe (1983)")
+    sheet.put("A5", "Amounts in")
+    sheet.text_field("B5:C5", names.UNITS, "currency units")
     options = [
-        ("Amounts are", "amounts", AMOUNTS[0], "General", "Cumulative or incremental."),
+        ("Amounts are", names.AMOUNTS, AMOUNTS[0], "General", "Cumulative or incremental."),
         (
             "Basis",
-            "basis",
+            names.BASIS,
             None,
             "General",
             "Blank for accident periods. PY is policy years, PQQ policy quarters.",
         ),
         (
             "Months in latest diagonal",
-            "last_months",
+            names.LAST_MONTHS,
             None,
             "General",
             "Blank unless that diagonal is partial.",
         ),
-        ("Latest years to average", "years", None, "0", "Blank for all."),
-        ("Tail factor", "tail", 1, FACTOR, "From the oldest age to ultimate."),
+        (
+            "Years of diagonals to average",
+            names.YEARS,
+            None,
+            "0",
+            "Blank for all. The averages are volume-weighted.",
+        ),
+        ("Tail factor", names.TAIL, 1, FACTOR, "From the oldest age to ultimate."),
         (
             "Smoothing",
-            "smoothing",
+            names.SMOOTHING,
             "auto",
             "General",
             "A weight such as 0.001, or auto to choose it from the data.",
         ),
         (
             "Discount rate",
-            "rate",
+            names.RATE,
             0.04,
             PERCENT,
             "Annual effective. The Cash flow sheet takes a spot curve instead.",
         ),
+        (
+            EXPECTED_LABEL,
+            names.EXPECTED,
+            None,
+            _SHORT,
+            "Optional, for the whole period. Bornhuetter-Ferguson then replaces that origin's factor.",
+        ),
     ]
     for row, (label, name, value, look, hint) in enumerate(options, 6):
-        sheet.field(f"A{row}", label, name, value, look, choices=AMOUNTS if name == "amounts" else ())
+        sheet.field(f"A{row}", label, name, value, look, choices=AMOUNTS if name == names.AMOUNTS else ())
         sheet.put(f"C{row}", hint, Role.NOTE, **_HINT)
     example = example_rows("genins")
     sheet.block(
-        "A14",
-        "triangle",
+        "A15",
+        names.TRIANGLE,
         (_ORIGINS + 1, _AGES + 1),
         example,
         _SHORT,
@@ -132,36 +147,47 @@ def _add_triangle(layout: Layout) -> None:
         first_column_format="General",
     )
     # A title pasted here runs on to the right, and not off the page.
-    sheet.put("A14", example[0][0], Role.INPUT, align="left", bold=True)
+    sheet.put("A15", example[0][0], Role.INPUT, align="left", bold=True)
     _print_across_pages(sheet)
 
 
 def _add_fit(layout: Layout) -> Sheet:
     sheet = layout.sheet(
         "Fit",
-        "The fit and the totals",
-        "One density of the lag from occurrence to payment is fitted to the triangle's volume-weighted "
-        "factors. Every other figure in this workbook follows from it.",
-        [24, 18, 3, 22, 10, 12, 8, 22, 12],
+        "Ultimate and unpaid losses",
+        "Paste your paid triangle on the sheet Triangle, and press Solve. One density of the lag from "
+        "occurrence to payment is fitted to its chain-ladder factors, and smoothed. That is why the two "
+        "columns differ a little; every other sheet follows the density. Method: Kreps, Parameterizing "
+        "Payout Lag Time Distributions.",
+        [30, 18, 18, 3, 32, 12, 18],
         landscape=True,
     )
     sheet.heading("A5", Formula('=triangle_name&""'))
-    for row, label in enumerate(["Paid to date", "Ultimate", "Unpaid", "Present value of unpaid"], 6):
-        sheet.field(f"A{row}", label, None, None, AMOUNT, Role.RESULT)
-    sheet.name("totals", "B6", 4)
-    _show_decimals_if_small(sheet, "B6:B9")
+    sheet.note("A6", None, span=3, name=names.VALUED_AT, lines=1)
+    sheet.note("E6", None, span=3, name=names.DISCOUNT_NOTE, lines=1)
+    sheet.put("A7", Formula(f'=IF({names.UNITS}="","","In "&{names.UNITS})'), Role.HEADER, align="left")
+    sheet.put("B7", "Lag density", Role.HEADER)
+    sheet.put("C7", "Chain ladder", Role.HEADER)
+    labels = ["Paid to date", "Ultimate", "Unpaid, for accidents to date", "Present value of unpaid"]
+    for row, label in enumerate([*labels, "Ultimate still to occur"], 8):
+        sheet.put(f"A{row}", label, bold=row == 10)
+        for letter in "BC":
+            sheet.put(f"{letter}{row}", None, Role.RESULT, num_format=AMOUNT, bold=row == 10)
+    sheet.name(names.TOTALS, "B8", 4)
+    sheet.name(names.CHAIN_LADDER, "C8", 3)
+    sheet.name(names.TO_OCCUR, "B12", 1, 2)
+    _show_decimals_if_small(sheet, "B8:C12")
     figures = [
         ("Basis", "General"),
         ("Mean lag in years", "0.00"),
         ("Smoothing weight", "General"),
         ("Largest error, as a share of ultimate", PERCENT),
     ]
-    for row, (label, look) in enumerate(figures, 6):
-        sheet.field(f"D{row}", label, None, None, look, Role.RESULT, span=2)
-    sheet.name("fit_figures", "F6", len(figures))
-    sheet.field("H6", "Paid with no lag", "point_mass", None, PERCENT, Role.RESULT)
-    sheet.note("A28", None, span=9, name="discount_note", lines=1)
-    sheet.note("A29", None, span=9, name="notes", lines=10)
+    for row, (label, look) in enumerate(figures, 8):
+        sheet.field(f"E{row}", label, None, None, look, Role.RESULT)
+    sheet.name(names.FIT_FIGURES, "F8", len(figures))
+    sheet.field("E12", "Paid with no lag", names.POINT_MASS, None, PERCENT, Role.RESULT)
+    sheet.note("A28", None, span=7, name=names.NOTES, lines=8)
     sheet.worksheet.fit_to_pages(1, 1)
     return sheet
 
@@ -172,25 +198,26 @@ def _add_factors(layout: Layout) -> None:
         "Monthly factors to ultimate",
         "Ages run from the start of the origin period, and every factor develops to the ultimate of the "
         "whole period. Under 12 months an accident-year factor therefore also brings in the accidents still "
-        "to happen that year; for just those that have happened, multiply it by age / 12. A policy year of "
+        "to happen that year; the last column leaves them out, as a reserve does. A policy year of "
         "annual policies is not fully exposed until 24 months. n/a means that nothing is paid yet.",
-        [9, *[10] * 4, 2, *[10] * 4, 2, 11, 11],
+        [9, *[10] * 4, 2, *[10] * 4, 2, 11, 11, 13],
     )
-    sheet.field("A4", "Other basis", "other_basis", "PY6", span=2)
+    sheet.field("A4", "Other basis", names.OTHER_BASIS, "PY6", span=2)
     hint = "PY6 is a policy year of six-month policies, AMM an accident month and PQQ a policy quarter."
     sheet.put("D4", hint, Role.NOTE, **_HINT)
-    headings = [heading.replace(" ", "\n") for heading in (*BASES, "Other basis")]
+    headings = [heading.replace(" ", "\n") for heading in (*names.BASES, "Other basis")]
     sheet.heading("B6", "Factor to ultimate")
     columns = [
         Column("Age in months", None, "0"),
         *(Column(one, None, _LARGE_FACTOR) for one in headings),
     ]
-    sheet.table("A7", columns, _MONTHS, name="factors")
+    sheet.table("A7", columns, _MONTHS, name=names.FACTORS)
     sheet.heading("G6", "Share of ultimate paid")
-    sheet.table("G7", [Column(one, None, _SHARE) for one in headings], _MONTHS, name="shares")
+    sheet.table("G7", [Column(one, None, _SHARE) for one in headings], _MONTHS, name=names.SHARES)
     sheet.heading("L6", "On the triangle's basis")
     columns = [Column("Share paid", None, _SHARE), Column("Discount on unpaid", None, FACTOR)]
-    sheet.table("L7", columns, _MONTHS, name="own_basis")
+    sheet.table("L7", columns, _MONTHS, name=names.OWN_BASIS)
+    sheet.table("N7", [Column("Factor for accidents to date", names.TO_DATE, _LARGE_FACTOR)], _MONTHS)
     sheet.worksheet.repeat_rows(5, 6)
     sheet.worksheet.freeze_panes(7, 0)
 
@@ -199,9 +226,11 @@ def _add_ultimates(layout: Layout) -> None:
     sheet = layout.sheet(
         "Ultimates",
         "Ultimates by origin",
-        "Each origin's latest amount times the fitted factor at its age. The chain ladder uses the "
-        "unsmoothed factors, and has none for an age between the triangle's columns.",
-        [12, 9, 15, 11, 15, 15, 10, 15, 15],
+        "The ultimate is the latest amount times the fitted factor at its age, for the whole origin period. "
+        "The unpaid amount leaves out the part of it that is still to occur. The chain ladder is that of "
+        "DEV_ULTIMATE, on unsmoothed factors.",
+        [12, 9, 15, 11, 15, 15, 10, 15, 15, 12, 15],
+        landscape=True,
     )
     columns = [
         Column("Origin", align="left"),
@@ -209,19 +238,24 @@ def _add_ultimates(layout: Layout) -> None:
         Column("Paid to date", None, AMOUNT),
         Column("Factor to ultimate", None, _LARGE_FACTOR),
         Column("Ultimate", None, AMOUNT),
-        Column("Unpaid", None, AMOUNT),
+        Column("Unpaid, for accidents to date", None, AMOUNT),
         Column("Discount on unpaid", None, FACTOR),
         Column("Present value of unpaid", None, AMOUNT),
         Column("Chain-ladder ultimate", None, AMOUNT),
     ]
-    sheet.table("A6", columns, _ORIGINS, name="ultimates")
+    sheet.table("A6", columns, _ORIGINS, name=names.ULTIMATES)
+    more = [
+        Column("Chain-ladder factor", None, _LARGE_FACTOR),
+        Column("Ultimate still to occur", None, AMOUNT),
+    ]
+    sheet.table("J6", more, _ORIGINS, name=names.MORE_BY_ORIGIN)
     sheet.put("A5", "Total", bold=True)
-    for place, letter in enumerate("CEFH", 1):
-        sheet.put(f"{letter}5", Formula(f"=INDEX(totals,{place})"), Role.RESULT, num_format=AMOUNT, bold=True)
-    chain_ladder = "INDEX(ultimates,0,9)"
-    whole = f'=IF(COUNT({chain_ladder})=COUNT(INDEX(ultimates,0,5)),SUM({chain_ladder}),"")'
-    sheet.put("I5", Formula(whole), Role.RESULT, num_format=AMOUNT, bold=True)
-    _show_decimals_if_small(sheet, *(f"{letter}5:{letter}{6 + _ORIGINS}" for letter in "CEFHI"))
+    totals = {letter: f"=INDEX(totals,{place})" for place, letter in enumerate("CEFH", 1)}
+    totals["I"] = f'=IF(COUNT({names.CHAIN_LADDER})=3,INDEX({names.CHAIN_LADDER},2),"")'
+    totals["K"] = f"=INDEX({names.TO_OCCUR},1,1)"
+    for letter, formula in totals.items():
+        sheet.put(f"{letter}5", Formula(formula), Role.RESULT, num_format=AMOUNT, bold=True)
+    _show_decimals_if_small(sheet, *(f"{letter}5:{letter}{6 + _ORIGINS}" for letter in totals))
     sheet.worksheet.repeat_rows(5)
 
 
@@ -229,9 +263,9 @@ def _add_cash_flow(layout: Layout) -> None:
     sheet = layout.sheet(
         "Cash flow",
         "Future payments by calendar year",
-        "The present value discounts each payment from its own moment to the valuation date. A spot curve, "
-        "if you enter one, replaces the single rate. Unless the origins are numbered years, the years count "
-        "from 1.",
+        "Payments are for accidents up to the valuation date. The present value discounts each payment from "
+        "its own moment to the valuation date. A spot curve, if you enter one, replaces the single rate. "
+        "Unless the origins are numbered years, the years count from 1.",
         [14, 17, 15, 15, 15, 3, 15, 12],
     )
     sheet.field("A5", "Unpaid", None, Formula("=INDEX(totals,3)"), AMOUNT, Role.RESULT)
@@ -244,13 +278,13 @@ def _add_cash_flow(layout: Layout) -> None:
         Column("Present value", None, AMOUNT),
         Column("Unpaid at its end", None, AMOUNT),
     ]
-    sheet.table("A24", columns, _YEARS, name="cash_flow")
+    sheet.table("A24", columns, _YEARS, name=names.CASH_FLOW)
     _show_decimals_if_small(sheet, "B5:B6", f"C25:E{24 + _YEARS}")
     curve = [
         Column("Spot curve: term in years", role=Role.INPUT),
         Column("Annual rate", None, PERCENT, Role.INPUT),
     ]
-    sheet.table("G24", curve, _TERMS, name="spot_curve", shaded=12)
+    sheet.table("G24", curve, _TERMS, name=names.SPOT_CURVE, shaded=12)
     sheet.chart(
         "A9",
         "Payments by year",
@@ -271,7 +305,7 @@ def _add_cash_flow(layout: Layout) -> None:
     shape = (_ORIGINS + 1, _YEARS + 1)
     sheet.block(
         "A5",
-        "cash_flow_by_origin",
+        names.CASH_FLOW_BY_ORIGIN,
         shape,
         (),
         AMOUNT,
@@ -292,21 +326,21 @@ def _add_fit_data(layout: Layout) -> None:
         [7, 7, 10, 9, 9, 2, 8, 12, 2, 11, 10, 2, 8, 10, 9, 10],
     )
     shares = [Column(heading, None, _SHARE) for heading in ("Paid in period", "Fitted", "Error")]
-    sheet.table("A5", [Column("From\nmonth"), Column("To\nmonth"), *shares], _MONTHS, name="periods")
+    sheet.table("A5", [Column("From\nmonth"), Column("To\nmonth"), *shares], _MONTHS, name=names.PERIODS)
     paid = [
         Column("Age in months", "pattern_ages"),
         Column("Chain-ladder share paid", "pattern_paid", _SHARE),
     ]
-    sheet.table("G5", paid, _MONTHS, name="pattern")
+    sheet.table("G5", paid, _MONTHS, name=names.PATTERN)
     sheet.table("J5", [Column("Lag", None, "0.0000"), Column("Density", None, "0.000000")], _KNOTS + 1)
-    sheet.name("density", "J5", _KNOTS + 2, 2)
+    sheet.name(names.DENSITY, "J5", _KNOTS + 2, 2)
     curve = [Column("Chart: age", "chart_months", "0.0"), Column("Chart: share paid", "chart_paid", _SHARE)]
-    sheet.table("M5", curve, CURVE_POINTS, name="chart_curve")
+    sheet.table("M5", curve, names.CURVE_POINTS, name=names.CHART_CURVE)
     knots = [
         Column("Chart: lag", "chart_lags", "0.0000"),
         Column("Chart: density", "chart_heights", "0.000000"),
     ]
-    sheet.table("O5", knots, _KNOTS, name="chart_density")
+    sheet.table("O5", knots, _KNOTS, name=names.CHART_DENSITY)
     sheet.worksheet.repeat_rows(4)
 
 

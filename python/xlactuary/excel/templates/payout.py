@@ -2,20 +2,25 @@
 
 from functools import partial
 
+from xlactuary.excel.buttons import payout_names as names
 from xlactuary.excel.buttons.payout import AQ, AY, PY, PayoutBook
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.layout import Layout, Template
 from xlactuary.excel.templates.payout_data_sheet import PayoutWording, add_data_sheet
-from xlactuary.excel.templates.sheet import Formula
+from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.simulation_sheet import add_simulation_sheet
-from xlactuary.excel.templates.style import GREEN, NAVY, ORANGE, PERCENT, SCIENTIFIC, Role
+from xlactuary.excel.templates.style import FACTOR, GREEN, NAVY, ORANGE, PERCENT, Role
 
+_BASES = {"AY": "Accident year", "AQ": "Accident year by quarter", "PY": "Policy year"}
+_PERIODS = 400
 _TIME = "0.000000"
 
 
 def _lay_out(payout: PayoutBook, wording: PayoutWording, layout: Layout) -> None:
+    answer = _add_answer_sheet(layout, payout, wording)
     add_data_sheet(layout, payout, wording)
-    _add_chart_sheet(layout, payout, wording)
+    _add_chart(answer, wording)
+    _add_bases_sheet(layout, payout)
     _add_draw_sheet(layout, payout, wording)
     sheet = add_simulation_sheet(layout, wording.period)
     drawn = "COUNT(simulation_fitted)"
@@ -26,30 +31,34 @@ def _lay_out(payout: PayoutBook, wording: PayoutWording, layout: Layout) -> None
     sheet.name("simulation_check", "A4")
 
 
-def _add_chart_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording) -> None:
+def _add_answer_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording) -> Sheet:
     sheet = layout.sheet(
         f"{payout.basis} probabilities",
         "Data, fit and payout lag density",
-        f"The horizontal axis has two meanings. For the data and the fit it is the development "
-        f"{wording.period}. For the density it is the lag from occurrence to payment, in "
-        f"{wording.period}s.",
-        [22, 12, 4, 22, 12, 4, 22, 12, 14],
+        f"Type your pattern on the sheet {wording.sheet}, and press Solve. On the chart, the data and the "
+        f"fit are by development {wording.period}, and the density is by the lag from occurrence to payment.",
+        [22, 12, 4, 27, 12, 4, 22, 12, 10],
         landscape=True,
     )
     sheet.heading("A5", Formula('=pattern_name&""'))
+    first_year = f"SUM(INDEX(fitted,1):INDEX(fitted,{payout.periods_a_year}))"
     figures = [
-        ("A6", "Smoothing weight", "=IF(ISNUMBER(smoothing),smoothing,N(chosen_smoothing))", "General"),
-        ("A7", "Objective", "=objective", SCIENTIFIC),
-        ("D6", "Root mean square error", "=rms_error", "0.0000%"),
-        ("D7", "Largest absolute error", "=largest_error", "0.0000%"),
-        ("G6", "Point mass at zero", "=p_zero", "0.000%"),
-        ("G7", "Mean lag in years", "=mean_lag", "0.0000"),
+        ("A6", "Mean lag in years", "=mean_lag", "0.00"),
+        ("A7", "Paid with no lag", "=p_zero", PERCENT),
+        ("D6", "Share paid by 12 months", f"={first_year}", PERCENT),
+        ("D7", "Factor to ultimate at 12 months", f'=IF({first_year}>1E-9,1/{first_year},"n/a")', FACTOR),
+        ("G6", "Largest error in a share", "=largest_error", "0.000%"),
+        ("G7", "Smoothing weight", "=IF(ISNUMBER(smoothing),smoothing,N(chosen_smoothing))", "General"),
     ]
     for cell, label, formula, look in figures:
         sheet.field(cell, label, None, Formula(formula), look, Role.RESULT)
+    return sheet
+
+
+def _add_chart(sheet: Sheet, wording: PayoutWording) -> None:
     sheet.chart(
         "A9",
-        f"{payout.basis} probabilities",
+        f"Share of ultimate paid in each {wording.period}, and the lag density",
         Axis(f"Development {wording.period}, or lag in {wording.period}s", minimum=0),
         Axis(f"Probability, or density per {wording.period}", "0%"),
         [
@@ -58,8 +67,28 @@ def _add_chart_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording)
             Series("Lag density", "chart_lag", "chart_f_n", "dashed", GREEN),
             Series("Point mass", "first_lag", "p_zero", "points", GREEN),
         ],
-        (905, 460),
+        (905, 380),
     )
+
+
+def _add_bases_sheet(layout: Layout, payout: PayoutBook) -> None:
+    sheet = layout.sheet(
+        "On each basis",
+        "The fitted pattern on each basis",
+        "Ages run from the start of the accident or policy year. Shares and factors are for the whole year, "
+        "so under 12 months, or 24 for a policy year, they include claims still to occur.",
+        [8, 9, 9, 10, 2] * 2 + [8, 9, 9, 10],
+    )
+    columns = [
+        Column("Age in months"),
+        Column("Paid in period", None, "0.000%"),
+        Column("Paid by that age", None, "0.000%"),
+        Column("Factor to ultimate", None, f"[>=100]#,##0.0;{FACTOR}"),
+    ]
+    for letter, basis in zip("AFK", sorted(_BASES, key=lambda basis: basis != payout.basis), strict=True):
+        sheet.heading(f"{letter}5", _BASES[basis])
+        sheet.table(f"{letter}6", columns, _PERIODS, name=names.ON_BASIS[basis])
+    sheet.worksheet.repeat_rows(4, 5)
 
 
 def _add_draw_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording) -> None:
@@ -131,7 +160,15 @@ AY_TEMPLATE = _template(
 AQ_TEMPLATE = _template(
     AQ,
     "Payout density: accident year by quarter",
-    PayoutWording("AY by quarter data", "accident-year data by quarter", "quarter", 160),
+    PayoutWording(
+        "AY by quarter data",
+        "accident-year data by quarter",
+        "quarter",
+        160,
+        "quarterly_pattern",
+        "Made-up automobile liability, paid by quarter",
+        "auto",
+    ),
 )
 PY_TEMPLATE = _template(
     PY, "Payout density: policy year", PayoutWording("policy-year data", "policy-year data", "year", 60)

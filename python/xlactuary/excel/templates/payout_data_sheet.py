@@ -7,22 +7,32 @@ from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
 
+from xlactuary.excel.buttons import payout_names as names
 from xlactuary.excel.buttons.payout import PayoutBook
+from xlactuary.excel.buttons.payout_input import KIND_LABEL
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import PERCENT, RED, SCIENTIFIC, Role
+from xlactuary.payout._pattern import CUMULATIVE, FACTORS, INCREMENTAL, KINDS
 
 _HEADER_ROW = 13
 _FIRST_ROW = _HEADER_ROW + 1
 _ROWS_ON_ONE_PAGE = 70
 _DENSITY = "0.00000"
 _SHARE = "0.000%"
+_SHARE_OR_FACTOR = f"[>1]0.0000;{_SHARE}"
 _IN_ORDER = "The formulas are complete and the density is valid."
 
 _LAG = "$A{row}"
-_HERE = "$F{row}"
+_HERE = "$H{row}"
 _NEXT = f"IF({_LAG}+1<ROWS(f_n),INDEX(f_n,{_LAG}+2),0)"
+_KIND, _ABOVE = f"TRIM({names.KIND})", f"INDEX(pattern,{_LAG})"
+_INCREMENT = (
+    f'=IF(AND({_KIND}<>"{CUMULATIVE}",{_KIND}<>"{FACTORS}"),N(B{{row}}),IF(N(B{{row}})=0,N(E{{row}}),'
+    f'IF({_KIND}="{CUMULATIVE}",B{{row}}-IF({_LAG}=0,0,N({_ABOVE})),'
+    f"1/B{{row}}-IF({_LAG}=0,0,IFERROR(1/{_ABOVE},0)))))"
+)
 # Equations (3.6) and (3.7).
 _ONE_PERIOD = f"=IF({_LAG}=0,p_zero+(2*{_HERE}+{_NEXT})/6,(INDEX(f_n,{_LAG})+4*{_HERE}+{_NEXT})/6)"
 _FITTED = {
@@ -41,6 +51,9 @@ class PayoutWording:
     data: str
     period: str
     room: int
+    example: str = "medmal_pattern"
+    example_name: str = "High-layer excess medical malpractice, from Kreps"
+    example_smoothing: float | str = 0
 
 
 def add_data_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording) -> None:
@@ -49,34 +62,42 @@ def add_data_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording) -
     sheet = layout.sheet(
         wording.sheet,
         f"Payout lag density from {wording.data}",
-        f"Type the share of ultimate paid in each development {wording.period}, and its relative "
-        "uncertainty, in the blue cells. On the xlactuary tab press Guess Start Values, then Solve, which "
-        "fills the pink cells. Start with no smoothing and raise it, or type auto, until the chart shows a "
-        "density that you believe. For more room, insert whole rows well inside the double red lines; the "
-        "buttons copy the formulas into them. Method and example: Rodney Kreps, "
+        f"In the blue cells type the pattern, one development {wording.period} a row, and each share's "
+        "relative uncertainty. On the xlactuary tab press Solve, which fills the pink cells. Start with no "
+        "smoothing and raise it, or type auto, until the chart shows a density that you believe. For more "
+        "room, insert whole rows well inside the double red lines; the buttons copy the formulas into them. "
+        "Method: Rodney Kreps, "
         '"Parameterizing Payout Lag Time Distributions".',
-        [6] + [11.5] * (printed + len(charted) - 1),
+        [6] + [10.5] * (printed + len(charted) - 1),
         span=printed,
     )
     # One row more than the fit can reach, so that the density always ends in a zero.
     rows = wording.room + payout.overhang + 1
     sheet.table(f"A{_HEADER_ROW}", [*inputs, *shown, *charted], rows, shaded=rows)
-    sheet.name("calculations", f"{xl_col_to_name(len(inputs))}{_FIRST_ROW}", rows, len(shown) + len(charted))
+    sheet.name(
+        names.CALCULATIONS, f"{xl_col_to_name(len(inputs))}{_FIRST_ROW}", rows, len(shown) + len(charted)
+    )
     sheet.name("first_lag", f"A{_FIRST_ROW}")
-    _add_summary(sheet, payout)
+    _add_summary(sheet, payout, wording)
     _finish(sheet, rows, printed, len(charted))
 
 
 def _inputs(payout: PayoutBook, wording: PayoutWording) -> list[Column]:
-    example = example_rows("medmal_pattern")[1:]
+    example = example_rows(wording.example)[1:]
     ones = [1] * (wording.room + payout.overhang + 1 - len(example))
     return [
-        Column("Lag n", "lag", "0", values=Formula(f"=ROWS(B${_FIRST_ROW}:B{{row}})-1")),
-        Column("Empirical Pr(n)", "pattern", _SHARE, Role.INPUT, [row[1] for row in example]),
+        Column("Lag n", names.LAG, "0", values=Formula(f"=ROWS(B${_FIRST_ROW}:B{{row}})-1")),
+        Column("Pattern", names.PATTERN, _SHARE_OR_FACTOR, Role.INPUT, [row[1] for row in example]),
         Column(
-            "Relative uncertainty", "uncertainty", "General", Role.INPUT, [row[2] for row in example] + ones
+            "Relative uncertainty",
+            names.UNCERTAINTY,
+            "General",
+            Role.INPUT,
+            [row[2] for row in example] + ones,
         ),
-        Column(f"Density per {wording.period}", "density", _DENSITY, Role.SOLVER),
+        Column(f"Density per {wording.period}", names.DENSITY, _DENSITY, Role.SOLVER),
+        Column("Tail, from Solve", names.TAIL, _SHARE),
+        Column("Share paid in period", names.INCREMENT, _SHARE, values=Formula(_INCREMENT)),
     ]
 
 
@@ -84,14 +105,14 @@ def _calculations(payout: PayoutBook) -> list[Column]:
     last_uncertainty = f"IFERROR(LOOKUP(1E+300,C${_FIRST_ROW}:C{{row}}),1)"
     area = f"SUM(INDEX(f_n,1):INDEX(f_n,{_LAG}+1))-(INDEX(f_n,1)+{_HERE})/2"
     columns = [
-        ("Normalized Pr(n)", "data", _SHARE, "=IF(pattern_total=0,0,N(B{row})/pattern_total)"),
+        ("Normalized share", "data", _SHARE, "=IF(pattern_total=0,0,N(F{row})/pattern_total)"),
         ("Normalized density f(n)", "f_n", _DENSITY, "=IF(normalizer=0,0,N(D{row})/normalizer)"),
         ("Probability from fit", "fitted", _SHARE, _FITTED[payout.basis]),
-        ("Fitted difference", "difference", _SHARE, "=G{row}-E{row}"),
+        ("Fitted difference", "difference", _SHARE, "=I{row}-G{row}"),
         ("Squared uncertainty", None, "General", f"=IF(ISNUMBER(C{{row}}),C{{row}},{last_uncertainty})^2"),
-        ("Weighted squared difference", "weighted_squares", "0.00E+00", "=IF(I{row}=0,0,H{row}^2/I{row})"),
+        ("Weighted squared difference", "weighted_squares", "0.00E+00", "=IF(K{row}=0,0,J{row}^2/K{row})"),
         (
-            "Square second difference",
+            "Squared second difference",
             "square_second",
             "0.00E+00",
             f"=IF({_LAG}=0,0,(INDEX(f_n,{_LAG})-2*{_HERE}+{_NEXT})^2)",
@@ -108,7 +129,7 @@ def _chart_columns() -> list[Column]:
     """Unused rows repeat the last period in use, which keeps the chart to those periods without #N/A."""
     row = f"MIN({_LAG}+1,periods_in_use)"
     sources = [
-        ("lag", "lag", "0"),
+        ("lag", names.LAG, "0"),
         ("data", "data", _SHARE),
         ("fit", "fitted", _SHARE),
         ("density", "f_n", _DENSITY),
@@ -121,48 +142,51 @@ def _chart_columns() -> list[Column]:
     ]
 
 
-def _add_summary(sheet: Sheet, payout: PayoutBook) -> None:
+def _add_summary(sheet: Sheet, payout: PayoutBook, wording: PayoutWording) -> None:
     sheet.put("A5", "Data is")
-    sheet.text_field("C5:F5", "pattern_name", "High Layer Excess Med-Mal")
-    sheet.field("A6", "Smoothing weight", "smoothing", 0, span=2)
-    sheet.field("A7", "Chosen by auto", "chosen_smoothing", None, "0.00E+00", Role.RESULT, span=2)
-    sheet.field("A8", "Point mass at zero", "point_mass", None, _DENSITY, Role.SOLVER, span=2)
+    sheet.text_field("C5:I5", names.TITLE, wording.example_name)
+    sheet.field("A6", "Smoothing weight", names.SMOOTHING, wording.example_smoothing, span=2)
+    sheet.field("A7", "Chosen by auto", names.CHOSEN_SMOOTHING, None, "0.00E+00", Role.RESULT, span=2)
+    sheet.field("A8", "Point mass at zero", names.POINT_MASS, None, _DENSITY, Role.SOLVER, span=2)
+    sheet.put("A9", KIND_LABEL)
+    sheet.text_field("C9:D9", names.KIND, INCREMENTAL)
+    sheet.worksheet.data_validation("C9", {"validate": "list", "source": [*KINDS]})
 
     # The first moment of the knots' triangles: n each, but 1/6 for the half at lag 0.
     mean = f"=(SUMPRODUCT(lag,f_n)+INDEX(f_n,1)/6)/{payout.periods_a_year}"
     weight = "IF(ISNUMBER(smoothing),smoothing,N(chosen_smoothing))"
     in_use = "=MAX(1,SUMPRODUCT(MAX((ABS(data)+ABS(fitted)>0)*(lag+1))))"
     results = [
-        ("E7", "Total of the pattern", "pattern_total", "=SUM(pattern)", "0.00000"),
+        ("F7", "Total of the pattern", "pattern_total", "=SUM(increment)", "0.00000"),
         (
-            "E8",
+            "F8",
             "Density normalizer",
             "normalizer",
             "=N(point_mass)+SUM(density)-N(INDEX(density,1))/2",
             _DENSITY,
         ),
-        ("E9", "Normalized point mass", "p_zero", "=IF(normalizer=0,0,N(point_mass)/normalizer)", _DENSITY),
-        ("E10", "Periods in use", "periods_in_use", in_use, "0"),
+        ("F9", "Normalized point mass", "p_zero", "=IF(normalizer=0,0,N(point_mass)/normalizer)", _DENSITY),
+        ("F10", "Periods in use", "periods_in_use", in_use, "0"),
         (
-            "I7",
+            "J7",
             "Objective (minimized)",
             "objective",
             f"=SUM(weighted_squares)+{weight}*SUM(square_second)",
             SCIENTIFIC,
         ),
-        ("I8", "Root mean square error", "rms_error", "=SQRT(SUMSQ(difference)/periods_in_use)", "0.0000%"),
+        ("J8", "Root mean square error", "rms_error", "=SQRT(SUMSQ(difference)/periods_in_use)", "0.0000%"),
         (
-            "I9",
+            "J9",
             "Largest absolute error",
             "largest_error",
             "=MAX(MAX(difference),-MIN(difference))",
             "0.0000%",
         ),
-        ("I10", "Mean lag in years", "mean_lag", mean, "0.0000"),
+        ("J10", "Mean lag in years", "mean_lag", mean, "0.0000"),
     ]
     for cell, label, name, formula, look in results:
         sheet.field(cell, label, name, Formula(formula), look, Role.RESULT, span=2)
-    sheet.note("A11", None, span=13, name="notes", lines=2)
+    sheet.note("A11", None, span=15, name=names.NOTES, lines=2)
 
     problems = [
         ("COUNT(fitted)<ROWS(fitted)", "Some rows have no formulas. Press Solve to copy them in."),
@@ -170,7 +194,7 @@ def _add_summary(sheet: Sheet, payout: PayoutBook) -> None:
         ("normalizer=0", "The pink cells are empty. Press Guess Start Values or Solve."),
         ("ABS(SUM(fitted)-1)>1E-9", "The density runs past the last row. Insert more rows."),
         (
-            "MIN(pattern)<0",
+            "MIN(increment)<0",
             "The pattern has a negative share, which no density can follow. See the fitted differences.",
         ),
     ]

@@ -6,6 +6,7 @@ from xlactuary import payout
 from xlactuary._base.cache import remembered
 from xlactuary._tables import tables
 from xlactuary._tables.cells import Cells, Rows, locate
+from xlactuary.development._ultimates import ALMOST_NOTHING
 from xlactuary.excel.declaration import OPTIONAL, ExampleResult, ExampleTable, worksheet_function
 from xlactuary.excel.ranges.payout import (
     basis_for,
@@ -13,13 +14,20 @@ from xlactuary.excel.ranges.payout import (
     density_rows,
     detail_rows,
     read_density,
-    read_pattern,
     read_rates,
     read_smoothing,
     remarked,
 )
+from xlactuary.excel.ranges.payout_pattern import (
+    read_incremental,
+    read_to_ultimate,
+    show_pattern,
+    show_uncertainties,
+)
 from xlactuary.excel.ranges.triangle import TriangleCells, read_triangle_cells
+from xlactuary.excel.report import warn
 from xlactuary.payout._basis import accident_basis, read_basis
+from xlactuary.payout._pattern import FACTORS, INCREMENTAL
 
 DEFAULT_CLAIMS = 100_000
 DEFAULT_SEED = 1
@@ -36,7 +44,7 @@ _BASIS = f"AY (accident year by year, the default), {_OTHER_BASES}"
 _DENSITY = "A density table, as PAYOUT_FIT or PAYOUT_TRIANGLE gives."
 _MONTHS = "An age in months from the start of the origin period, or a range of ages."
 _TRIANGLE = "Cumulative paid amounts: one row an origin, or three columns of origin, age and amount."
-_YEARS = "How many of the latest years of origins each factor uses. Default: all."
+_YEARS = "How many years of the latest diagonals each volume-weighted factor averages. Default: all."
 _TAIL = "The factor from the oldest age to ultimate, such as 1.05. Default 1: nothing is paid later."
 _LAST_MONTHS = (
     "The months that the latest diagonal covers, if it is less than a whole period. A factor before the "
@@ -44,6 +52,10 @@ _LAST_MONTHS = (
 )
 _INCREMENTAL = "TRUE if the amounts are those of each period alone. Default FALSE."
 _DETAILS = "TRUE adds rows with the smoothing weight, objective, largest error and notes. Default FALSE."
+_TO_DATE = (
+    "TRUE counts only the accidents up to that age, as a reserve does. Default FALSE: the whole origin "
+    "period, with the part still to occur."
+)
 
 _SHARES = ExampleTable("medmal_pattern", "probability")
 _FIT = ExampleResult("PAYOUT_FIT")
@@ -61,11 +73,12 @@ def PAYOUT_GUESS(pattern: Cells, basis: Cells = OPTIONAL) -> object:
     On other bases than AY the pattern is moved back by the longer wait for claims to occur. PAYOUT_FIT needs
     no start values.
     """
-    found = read_pattern(pattern)
+    found = read_incremental(pattern)
+    shares, name = found.shares.vector(), basis_for(pattern, basis)
     with locate(pattern=found.shares, ages=found.ages or pattern):
-        return density_rows(
-            payout.guess_density(found.shares.vector(), basis=basis_for(pattern, basis), ages=found.months)
-        )
+        density = payout.guess_density(shares, basis=name, ages=found.months)
+    show_pattern(pattern, shares, INCREMENTAL, 12 * density.lags[1:], name)
+    return density_rows(density)
 
 
 @worksheet_function(
@@ -95,7 +108,7 @@ def PAYOUT_FIT(
     year. For a family it has the point mass, the family and its parameters. The header reports an "auto"
     smoothing weight, and the largest error if a share is missed by over 1% of ultimate.
     """
-    found = read_pattern(pattern)
+    found = read_incremental(pattern)
     weights = found.uncertainty if uncertainty.is_blank else tables.sequence(uncertainty, ["uncertainty"])
     ends = found.ages if ages.is_blank else tables.sequence(ages)
     lags = None if knots.is_blank else tables.sequence(knots)
@@ -112,7 +125,43 @@ def PAYOUT_FIT(
             family=family.text("linear"),
             knots=lags.vector() if lags else None,
         )
+    show_pattern(pattern, found.shares.vector(), INCREMENTAL, fit.ages, fit.basis)
+    if weights and not uncertainty.is_blank:
+        show_uncertainties(uncertainty, weights.vector())
     return _fit_rows(fit, weight, details)
+
+
+@worksheet_function(
+    example=([[3.2], [1.6], [1.25], [1.1], [1.04]],),
+    to_ultimate="Selected factors to ultimate, youngest first and ending in the tail: a row, a column, or a "
+    "table with their ages such as DEV_FACTORS gives.",
+    ages="The factors' ages in months. Default: the table's own, or else the ends of the basis's periods.",
+    basis=_BASIS,
+)
+def PAYOUT_SELECTED(to_ultimate: Cells, ages: Cells = OPTIONAL, basis: Cells = OPTIONAL) -> object:
+    """The smoothest payout lag density that gives your selected factors to ultimate back.
+
+    From it PAYOUT_LDF gives the factor at any age and on any basis. A density cannot fall or pass 100%: where
+    the selections do, it stays level. The header reports the largest error if a factor is missed by over
+    0.2%. For a falling incurred pattern use DEV_ULTIMATE.
+    """
+    found, name = read_to_ultimate(to_ultimate), basis_for(to_ultimate, basis)
+    ends = found.ages if ages.is_blank else tables.sequence(ages)
+    factors, months = found.shares.vector(), ends.vector() if ends and not ages.is_blank else found.months
+    period = read_basis(name).period_months
+    if ends and months is not None and months[:2].tolist() == [1, 2] and period != 1:
+        raise ends.error("1, 2, 3 could be months or period numbers; give months, or the basis AM or AMM")
+    if basis.is_blank and months is not None and months.size > 1 and np.diff(months).max() < 12:
+        raise basis.error(
+            "is needed, as the ages are less than a year apart: AQ for accident years by quarter, AQQ for "
+            "accident quarters, and so on"
+        )
+    with locate(to_ultimate=found.shares, ages=ends or to_ultimate):
+        pattern = payout.fit_selected(factors, ages=months, basis=name)
+    show_pattern(to_ultimate, factors, FACTORS, pattern.ages, name)
+    warn(*pattern.warnings)
+    remarks = [f"largest error {pattern.largest_error:.1%}"] if pattern.warnings else []
+    return density_rows(pattern.density, remarks)
 
 
 @worksheet_function(
@@ -147,7 +196,7 @@ def PAYOUT_CDF(lag: Cells, density: Cells) -> object:
 def PAYOUT_INV(p: Cells, density: Cells) -> object:
     """The lag in years within which a claim is paid with probability p. It is 0 up to the point mass."""
     with locate(p=p):
-        return read_density(density).inverse(p.numbers())
+        return read_density(density).quantile(p.numbers())
 
 
 @worksheet_function(
@@ -198,14 +247,18 @@ def PAYOUT_PATTERN(
     with locate(triangle=found):
         pattern = payout.triangle_pattern(found.triangle, years=years.whole(None), tail=tail.number(1.0))
     rows = np.column_stack([pattern.ages, pattern.shares, pattern.uncertainty]).tolist()
-    remarks = basis_remarks(accident_basis(found.triangle.origin_months) or "AY")
+    remarks = (
+        basis_remarks(payout.basis_of_triangle(None, found.triangle))
+        if accident_basis(found.triangle.origin_months)
+        else []
+    )
     return [["Age (months)", remarked("Share", remarks), "Uncertainty"], *rows]
 
 
 @worksheet_function(
     example=(ExampleTable("genins"),),
     triangle=_TRIANGLE,
-    basis=f"Default: accident periods as far apart as the origins. Or AY, {_OTHER_BASES}",
+    basis=f"Default: the triangle's own kind of origin. Or AY, {_OTHER_BASES}",
     smoothing='The weight on roughness, or "auto" (the default) to choose it from the data.',
     last_months=_LAST_MONTHS,
     tail=_TAIL,
@@ -226,9 +279,9 @@ def PAYOUT_TRIANGLE(
     """The payout lag density fitted to a paid triangle, from which PAYOUT_LDF gives a factor at any age.
 
     It has one knot a period, or more where the data need them. The header reports an "auto" smoothing weight,
-    the largest error if a share is missed by over 1% of ultimate, and the basis if the origins are not years;
-    the other functions then ask for a basis too. With a partial latest diagonal, the youngest origin's factor
-    is extrapolated and can be out by tens of percent.
+    the largest error if a share is missed by over 1% of ultimate, and the basis if the origins are not
+    accident years; the other functions then ask for a basis too. With a partial latest diagonal, the youngest
+    origin's factor is extrapolated and can be out by tens of percent.
     """
     period = None if basis.is_blank else read_basis(basis.text()).period_months
     found = _triangle(triangle, last_months, incremental, None if period == 12 else period)
@@ -244,31 +297,41 @@ def PAYOUT_TRIANGLE(
     remarks = basis_remarks(fit.basis) if basis.is_blank else []
     if found.triangle.latest_ages.min() < (first := found.triangle.ages[0]):
         remarks.append(f"factors under {first:g} months are rough")
+        warn(f"No factor in the triangle starts under {first:g} months, so factors there are extrapolated.")
     return _fit_rows(fit, weight, details, *remarks)
 
 
-@worksheet_function(example=(_AGES, _FIT), months=_MONTHS, density=_DENSITY, basis=_BASIS)
-def PAYOUT_PAID(months: Cells, density: Cells, basis: Cells = OPTIONAL) -> object:
+@worksheet_function(example=(_AGES, _FIT), months=_MONTHS, density=_DENSITY, basis=_BASIS, to_date=_TO_DATE)
+def PAYOUT_PAID(months: Cells, density: Cells, basis: Cells = OPTIONAL, to_date: Cells = OPTIONAL) -> object:
     """The share of the whole origin period's ultimate that is paid by an age. Under 12 months, that ultimate
-    includes the claims that have yet to occur.
+    includes the claims that have yet to occur, unless to_date is TRUE.
     """
+    lags, name = read_density(density), basis_for(density, basis)
     with locate(months=months):
-        return payout.share_paid(months.numbers(), read_density(density), basis=basis_for(density, basis))
+        shares = payout.share_paid(months.numbers(), lags, basis=name, to_date=to_date.flag())
+    _warn_of_part_periods(months, name, to_date)
+    return shares
 
 
-@worksheet_function(example=(_AGES, _FIT), months=_MONTHS, density=_DENSITY, basis=_BASIS)
-def PAYOUT_LDF(months: Cells, density: Cells, basis: Cells = OPTIONAL) -> object:
+@worksheet_function(example=(_AGES, _FIT), months=_MONTHS, density=_DENSITY, basis=_BASIS, to_date=_TO_DATE)
+def PAYOUT_LDF(months: Cells, density: Cells, basis: Cells = OPTIONAL, to_date: Cells = OPTIONAL) -> object:
     """The factor from any age to ultimate: 1 / PAYOUT_PAID. Under 12 months it gives the whole year's
     ultimate, including the claims that have yet to occur.
 
-    For only the claims of an accident year's first six months, multiply the factor at 6 months by 6/12. A
-    policy year's claims go on occurring until 24 months. A factor before the data's first age rests on the
-    shape of the density alone, and can be far out when little is paid by then.
+    For only the accidents up to that age, as in a reserve, set to_date to TRUE. A policy year's claims go on
+    occurring until 24 months. A factor before the data's first age rests on the shape of the density alone,
+    and can be far out when little is paid by then.
     """
+    lags, name = read_density(density), basis_for(density, basis)
     with locate(months=months):
-        return payout.factors_to_ultimate(
-            months.numbers(), read_density(density), basis=basis_for(density, basis)
+        factors = payout.factors_to_ultimate(months.numbers(), lags, basis=name, to_date=to_date.flag())
+    _warn_of_part_periods(months, name, to_date)
+    if np.max(factors) * ALMOST_NOTHING > 1:
+        warn(
+            f"A factor of {np.max(factors):,.0f} multiplies almost nothing. Use an expected-loss method for "
+            "that origin, such as Bornhuetter-Ferguson in DEV_ULTIMATE."
         )
+    return factors
 
 
 @worksheet_function(
@@ -278,21 +341,33 @@ def PAYOUT_LDF(months: Cells, density: Cells, basis: Cells = OPTIONAL) -> object
     rate="An annual effective rate, or a spot curve: two columns of term in years and rate, or one column of "
     "rates for 1, 2, 3... years.",
     basis=_BASIS,
+    to_date=_TO_DATE,
 )
-def PAYOUT_DISCOUNT(months: Cells, density: Cells, rate: Cells, basis: Cells = OPTIONAL) -> object:
+def PAYOUT_DISCOUNT(
+    months: Cells, density: Cells, rate: Cells, basis: Cells = OPTIONAL, to_date: Cells = OPTIONAL
+) -> object:
     """The present value, at an age, of each unit that is then unpaid. It is 1 once everything is paid.
 
     Each payment is discounted from its own moment. A curve's terms run from that age; it is straight between
-    them and flat beyond them. Under 12 months the unpaid amount includes the claims that have yet to occur.
+    them and flat beyond them. Under 12 months the unpaid amount includes the claims that have yet to occur,
+    unless to_date is TRUE.
     """
     rates, terms = read_rates(rate)
+    lags, name = read_density(density), basis_for(density, basis)
     with locate(months=months, rate=rates, terms=rates):
-        return payout.discount_factors(
-            months.numbers(),
-            read_density(density),
-            rates.vector(),
-            terms=terms,
-            basis=basis_for(density, basis),
+        factors = payout.discount_factors(
+            months.numbers(), lags, rates.vector(), terms=terms, basis=name, to_date=to_date.flag()
+        )
+    _warn_of_part_periods(months, name, to_date)
+    return factors
+
+
+def _warn_of_part_periods(months: Cells, basis: str, to_date: Cells) -> None:
+    youngest = months.numbers().min()
+    if youngest < 12 * read_basis(basis).span and to_date.is_blank:
+        warn(
+            f"At {youngest:g} months, {1 - payout.share_occurred(youngest, basis=basis):.0%} of the origin "
+            "period is still to occur, and the result includes it. For a reserve, set to_date to TRUE."
         )
 
 
@@ -308,6 +383,7 @@ def _triangle(
 
 
 def _fit_rows(fit: payout.PayoutFit, smoothing: float | str, details: Cells, *others: str) -> Rows:
+    warn(*fit.warnings)
     remarks = [*others]
     if isinstance(smoothing, str) and isinstance(fit.density, payout.LinearDensity):
         remarks.append(f"auto smoothing {fit.smoothing:g}")
