@@ -13,7 +13,7 @@ from xlactuary._base.limits import check_limit
 from xlactuary.development._averages import with_development
 from xlactuary.development._links import ratios_used, volume_average
 from xlactuary.payout._checks import MAX_FIT_KNOTS, check_increasing
-from xlactuary.payout._pattern import Observations
+from xlactuary.payout._pattern import PaidShares
 from xlactuary.triangle import Triangle
 
 # These floors keep a share that shows no scatter from outweighing the rest. See test_triangle.py.
@@ -28,13 +28,13 @@ HIGHEST_PEAK = 2  # of the amount paid, as a multiple of what it ends at
 class ChainShares:
     """Shares of what is paid by the oldest age: in adjoining `periods`, and on a `partial` diagonal."""
 
-    periods: Observations
-    partial: Observations
+    periods: PaidShares
+    partial: PaidShares
     notes: list[str]
 
 
 @dataclass(frozen=True)
-class _Link:
+class _ChainLink:
     """The origins that carry the pattern to one column from an earlier one."""
 
     earlier: int
@@ -58,7 +58,7 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> ChainShares:
     whole = known & (triangle.cell_ages == ages)
     used = ratios_used(replace(triangle, ages=ages), recent_origins)
     links = [
-        _Link(column, origins) if origins.any() else _bridge(whole, column + 1, ages, recent_origins)
+        _ChainLink(column, origins) if origins.any() else _bridge(whole, column + 1, ages, recent_origins)
         for column, origins in enumerate(used.T)
     ]
     paid, notes = _paid_shares(values, links, ages)
@@ -73,7 +73,7 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> ChainShares:
     uncertainties = np.where(paid == 0, 0, _level_with_neighbours(np.sqrt(dispersions / volumes), shares))
     least = max(uncertainties.max() / WIDEST_RATIO, LEAST_UNCERTAINTY)
     uncertainties = np.maximum(uncertainties, least)
-    periods = Observations(np.concatenate(((0.0,), ends[:-1])), ends, shares, uncertainties)
+    periods = PaidShares(np.concatenate(((0.0,), ends[:-1])), ends, shares, uncertainties)
 
     rows = []
     for origin, column in zip(*(known & ~whole).nonzero(), strict=True):
@@ -86,7 +86,7 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> ChainShares:
             dispersion += (share / paid[last]) ** 2 * dispersions[: last + 1].sum()
             uncertainty = max(np.sqrt(dispersion / ultimates[origin]), least)
             rows.append((ends[last], age / 12, share, uncertainty))
-    return ChainShares(periods, Observations(*np.reshape(sorted(rows), (-1, 4)).T), notes)
+    return ChainShares(periods, PaidShares(*np.reshape(sorted(rows), (-1, 4)).T), notes)
 
 
 def flat_periods(shares: Floats) -> Flags:
@@ -102,14 +102,14 @@ def _level_with_neighbours(uncertainties: Floats, shares: Floats) -> Floats:
     return np.where(flat, np.fmax(uncertainties, np.fmin(paying[:-2], paying[2:])), uncertainties)
 
 
-def _bridge(whole: Flags, column: int, ages: Floats, recent_origins: int | None) -> _Link:
+def _bridge(whole: Flags, column: int, ages: Floats, recent_origins: int | None) -> _ChainLink:
     """Across a hole, from the nearest earlier column that shares an origin."""
     for earlier in range(column - 2, -1, -1):
         origins = whole[:, earlier] & whole[:, column]
         if np.count_nonzero(origins):
             if recent_origins is not None:
                 origins[np.flatnonzero(origins)[:-recent_origins]] = False
-            return _Link(earlier, origins)
+            return _ChainLink(earlier, origins)
     raise InputError(
         f"no origin has amounts both at {ages[column]:g} months and at an earlier age, "
         "so the development to that age is unknown",
@@ -117,7 +117,7 @@ def _bridge(whole: Flags, column: int, ages: Floats, recent_origins: int | None)
     )
 
 
-def _paid_shares(values: Floats, links: list[_Link], ages: Floats) -> tuple[Floats, list[str]]:
+def _paid_shares(values: Floats, links: list[_ChainLink], ages: Floats) -> tuple[Floats, list[str]]:
     """The share of the oldest age's amount that is paid by each age."""
     paid = [1.0] * ages.size
     started, silent = False, []
@@ -169,7 +169,7 @@ def _ultimates(values: Floats, whole: Flags, paid: Floats) -> Floats:
 
 
 def _scatter(
-    values: Floats, links: list[_Link], paid: Floats, ultimates: Floats
+    values: Floats, links: list[_ChainLink], paid: Floats, ultimates: Floats
 ) -> tuple[Floats, Floats, bool]:
     """Each period's variance per unit of ultimate, the ultimates behind its share, and whether any was seen.
 

@@ -5,7 +5,7 @@ import numpy as np
 from xlactuary._base.arrays import Floats
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._families import FAMILIES, ParametricDensity
-from xlactuary.payout._pattern import Observations
+from xlactuary.payout._pattern import PaidShares
 from xlactuary.payout._quadrature import unpaid_at
 
 # More starts and searches take longer and miss fewer optima. test_fit.py fits each family back.
@@ -14,7 +14,7 @@ START_LAGS = (1.0, 0.4, 2.0)  # as multiples of the pattern's mean lag
 SEARCHES = 3
 
 
-def fit_family(observed: Observations, family: str, basis: Basis) -> tuple[ParametricDensity, Floats]:
+def fit_family(observed: PaidShares, family: str, basis: Basis) -> tuple[ParametricDensity, Floats]:
     """The density and its fitted shares. The periods adjoin, and the last stands for all later time."""
     from scipy.optimize import least_squares  # slow to load
 
@@ -43,7 +43,7 @@ def parameters_at_limits(density: ParametricDensity) -> list[str]:
 class _FamilySearch:
     """Searches the logarithms of the positive parameters. The best point mass for each has a closed form."""
 
-    def __init__(self, observed: Observations, family: str, basis: Basis) -> None:
+    def __init__(self, observed: PaidShares, family: str, basis: Basis) -> None:
         self.observed, self.family, self.basis = observed, family, basis
         self.low, self.high = np.array(FAMILIES[family].bounds).T
         self.is_logged = self.low > 0

@@ -14,7 +14,7 @@ from xlactuary.payout._pattern import (
     FACTORS,
     INCREMENTAL,
     ROUNDING,
-    Observations,
+    PaidShares,
     PatternKindError,
     refuse_other_kinds,
 )
@@ -60,7 +60,7 @@ def increments(values: Floats, kind: str, basis: str, *, most_periods: int) -> I
         return Increments(shares, np.zeros(0))
     exposure = read_basis(basis)
     ends = exposure.period_ends(shares.size)
-    periods = Observations(ends - exposure.period, ends, shares, np.ones(shares.size))
+    periods = PaidShares(ends - exposure.period, ends, shares, np.ones(shares.size))
     tail, note = tail_payments(periods, 1 / paid[-1])
     # The tail's steps may be longer than the periods, and more than there is room for.
     later = exposure.period_ends(shares.size + round((tail.ends[-1] - ends[-1]) / exposure.period))[

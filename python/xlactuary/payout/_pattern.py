@@ -32,7 +32,7 @@ class PatternKindError(InputError):
 
 
 @dataclass(frozen=True)
-class Observations:
+class PaidShares:
     """Shares of ultimate paid between two ages, in years. Intervals may overlap."""
 
     starts: Floats
@@ -41,8 +41,8 @@ class Observations:
     uncertainties: Floats
 
 
-def joined(first: Observations, second: Observations) -> Observations:
-    return Observations(*map(np.concatenate, zip(vars(first).values(), vars(second).values(), strict=True)))
+def joined(first: PaidShares, second: PaidShares) -> PaidShares:
+    return PaidShares(*map(np.concatenate, zip(vars(first).values(), vars(second).values(), strict=True)))
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class CheckedPattern:
         """The paper's knots: one at the start of each period, and a last one at the end of the data."""
         return np.concatenate(((0.0,), self.ends[: self.shares.size]))
 
-    def through(self, years: float, basis: Basis) -> Observations:
+    def through(self, years: float, basis: Basis) -> PaidShares:
         """The data, then periods in which nothing was paid until `years`. The last uncertainty carries on."""
         given = self.ends[: max(self.shares.size, int(self.ends.searchsorted(years - MIN_YEARS / 2)) + 1)]
         last, period = float(given[-1]), basis.period
@@ -68,7 +68,7 @@ class CheckedPattern:
         shares = np.zeros(ends.size - 1)
         shares[: self.shares.size] = self.shares
         uncertainties = self.uncertainties.take(np.arange(shares.size), mode="clip")
-        return Observations(ends[:-1], ends[1:], shares, uncertainties)
+        return PaidShares(ends[:-1], ends[1:], shares, uncertainties)
 
 
 def normalized_pattern(pattern: ArrayLike) -> Floats:

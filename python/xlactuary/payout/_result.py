@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xlactuary._base.arrays import Floats
 from xlactuary._base.results import Result
 from xlactuary.payout._density import LagDensity
-from xlactuary.payout._pattern import Observations
+from xlactuary.payout._pattern import PaidShares
 
 # As shares of ultimate: an error in one period, and negative shares in all, that the user is warned of. Lower
 # bounds would warn of ordinary noise, as in the published triangles of test_triangle.py.
@@ -63,7 +63,7 @@ class PayoutFit(Result):
 def report(
     density: LagDensity,
     basis: str,
-    observed: Observations,
+    observed: PaidShares,
     fitted: Floats,
     *,
     smoothing: float = 0.0,

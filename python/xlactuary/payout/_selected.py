@@ -24,7 +24,7 @@ from xlactuary.payout._checks import MAX_FIT_KNOTS, MIN_YEARS, check_increasing,
 from xlactuary.payout._density import LinearDensity
 from xlactuary.payout._kinds import check_factors
 from xlactuary.payout._knots import CLOSEST_KNOTS, corner_knots, knots_up_to, subdivided
-from xlactuary.payout._pattern import Observations, joined
+from xlactuary.payout._pattern import PaidShares, joined
 from xlactuary.payout._shares import SMALLEST_PAID, checked_years, share_paid
 from xlactuary.payout._solver import FitSystem, build_system
 from xlactuary.payout._tail import tail_payments
@@ -165,12 +165,12 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
     used = min(int(paid.searchsorted(1 - SMALLEST_PAID)) + 1, paid.size)
     ends, paid = ends[:used], paid[:used]
     # Cumulative shares, each as uncertain as it is large, so that every factor has the same relative error.
-    observed = Observations(np.zeros(used), ends, paid, TOLERANCE * paid)
+    observed = PaidShares(np.zeros(used), ends, paid, TOLERANCE * paid)
     starts = np.append(0, ends)
     lags = subdivided(starts, int(np.clip(KNOT_BUDGET // used, 1, 4)))
     note = f"There is no tail: everything is taken to be paid by {12 * ends[-1]:g} months."
     if paid[-1] < 1 - SMALLEST_PAID:
-        steps = Observations(starts[:-1], ends, np.diff(paid, prepend=0), observed.uncertainties)
+        steps = PaidShares(starts[:-1], ends, np.diff(paid, prepend=0), observed.uncertainties)
         tail, note = tail_payments(steps, 1 / paid[-1])
         slack = max(TAIL_TOLERANCE * (1 - paid[-1]), TOLERANCE)
         observed = joined(observed, replace(tail, uncertainties=np.full(tail.ends.size, slack)))
@@ -198,6 +198,6 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
     return LinearDensity._from_masses(masses, system.lags), (note,)
 
 
-def _system(observed: Observations, candidates: Floats, end: float, basis: Basis) -> FitSystem:
+def _system(observed: PaidShares, candidates: Floats, end: float, basis: Basis) -> FitSystem:
     lags = knots_up_to(candidates, end)
     return build_system(observed, lags, basis).weighted((SHARPEST_TURN + lags[1:]) ** 2)

@@ -14,7 +14,7 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary.payout._basis import Basis
 from xlactuary.payout._density import knot_areas
-from xlactuary.payout._pattern import Observations
+from xlactuary.payout._pattern import PaidShares
 from xlactuary.payout._quadrature import paid_by_source
 
 # Densities whose objectives differ by less than this fraction are tied, and the smoothest is returned. More
@@ -30,7 +30,7 @@ class FitSystem:
     """A fit on fixed knots. Its unknowns are the masses of the sources of `paid_by_source`, which total 1."""
 
     lags: Floats
-    observed: Observations
+    observed: PaidShares
     design: Floats  # masses -> fitted shares
     errors: Floats  # masses -> (fitted - observed) / uncertainty
     differences: Floats  # masses -> second differences of the density
@@ -62,7 +62,7 @@ class FitSystem:
         return _shortest_mixture(np.concatenate((self.errors, weight * self.differences)))
 
 
-def build_system(observed: Observations, lags: Floats, basis: Basis) -> FitSystem:
+def build_system(observed: PaidShares, lags: Floats, basis: Basis) -> FitSystem:
     rows = observed.shares.size
     paid = paid_by_source(np.concatenate((observed.starts, observed.ends)), lags, basis)
     design = paid[rows:] - paid[:rows]

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from xlactuary._base.errors import InputError
 from xlactuary.payout._checks import number
-from xlactuary.payout._pattern import Observations
+from xlactuary.payout._pattern import PaidShares
 
 LARGEST_TAIL = 10
 # A slower decay or more steps make a large tail last for centuries. test_triangle.py checks the steps.
@@ -26,7 +26,7 @@ def checked_tail(tail: ArrayLike) -> float:
     return factor if factor > 1 + 1e-9 else 1.0
 
 
-def tail_payments(periods: Observations, tail: float) -> tuple[Observations, str]:
+def tail_payments(periods: PaidShares, tail: float) -> tuple[PaidShares, str]:
     """Payments that carry on from the last year observed, each a fixed fraction of the one before.
 
     Only one fraction makes them total the tail. `periods` holds shares of the ultimate, tail included.
@@ -46,4 +46,4 @@ def tail_payments(periods: Observations, tail: float) -> tuple[Observations, str
         f"It is paid by {12 * (starts[-1] + step):g} months, in {12 * step:g}-month steps that each pay "
         f"{decay:.1%} of the one before."
     )
-    return Observations(starts, starts + step, shares, uncertainties), note
+    return PaidShares(starts, starts + step, shares, uncertainties), note

@@ -14,7 +14,7 @@ from xlactuary._base.results import Result
 from xlactuary.payout._basis import basis_of_triangle, read_basis
 from xlactuary.payout._chain import chain_shares
 from xlactuary.payout._fit import linear_fit
-from xlactuary.payout._pattern import Observations, joined
+from xlactuary.payout._pattern import PaidShares, joined
 from xlactuary.payout._result import PayoutFit
 from xlactuary.payout._smoothing import AUTO, checked_smoothing, choose_smoothing
 from xlactuary.payout._solver import FitSystem
@@ -50,9 +50,9 @@ class TrianglePattern(Result):
 class _Evidence:
     """Shares of the ultimate. `periods` adjoin: first those observed, then the tail's."""
 
-    periods: Observations
+    periods: PaidShares
     observed_periods: int
-    partial: Observations
+    partial: PaidShares
     notes: list[str]
 
 

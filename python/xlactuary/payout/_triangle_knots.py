@@ -9,7 +9,7 @@ from xlactuary.payout._basis import Basis
 from xlactuary.payout._chain import flat_periods
 from xlactuary.payout._checks import MAX_FIT_KNOTS, MAX_YEARS
 from xlactuary.payout._knots import CLOSEST_KNOTS, corner_knots, knots_up_to, subdivided
-from xlactuary.payout._pattern import Observations, joined
+from xlactuary.payout._pattern import PaidShares, joined
 from xlactuary.payout._solver import FitSystem, build_system
 
 # More knots follow the data more closely, and its noise too. tests/benchmarks/payout_accuracy.py weighs them.
@@ -22,7 +22,7 @@ CORNER_SPACING = 1 / 32  # of a period
 CLOSING_WEIGHT = 1e-3
 
 
-def place_knots(periods: Observations, partial: Observations, basis: Basis) -> tuple[FitSystem, list[str]]:
+def place_knots(periods: PaidShares, partial: PaidShares, basis: Basis) -> tuple[FitSystem, list[str]]:
     """The fit on the chosen knots, and notes on the choice.
 
     The density ends where the origin's last claim would be paid at the pattern's last age. If payments are
@@ -76,7 +76,7 @@ def place_knots(periods: Observations, partial: Observations, basis: Basis) -> t
     return system, [f"The density has {spacing}.", *notes]
 
 
-def _system(observed: Observations, lags: Floats, basis: Basis, *, closing: bool) -> FitSystem:
+def _system(observed: PaidShares, lags: Floats, basis: Basis, *, closing: bool) -> FitSystem:
     if closing:
         width = min(basis.span / 4, (lags[-1] - lags[-2]) / 2)
         lags = np.concatenate((lags[:-1], lags[-1] - np.array([width, width / 2, 0])))
