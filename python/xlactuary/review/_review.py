@@ -320,7 +320,10 @@ def _doubts(review: ReserveReview, picks: list[Choice]) -> list[str]:
 
     case = review.case_reserves
     rounding = 1e-9 * np.abs(review.ultimates)
+    ages, spacing = review.paid.triangle.latest_ages, review.paid.triangle.origin_months or 0
+    behind = (ages < ages[-1] + spacing * np.arange(ages.size)[::-1]) & (np.abs(review.unpaid) > rounding)
     cases = {
+        "The data stop before the valuation date for {}, so later payments count as unpaid.": behind,
         "The weights for {} do not total 100%, and are scaled so that they do.": [*map(off, picks)],
         "With no premium, Cape Cod for {} gives every origin the same exposure.": [*map(by_cape_cod, picks)],
         "The selected ultimate is below what is already paid for {}.": review.unpaid < -rounding,

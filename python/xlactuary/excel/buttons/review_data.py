@@ -16,7 +16,7 @@ from xlactuary.excel.ranges.triangle import (
     read_payments_cells,
     read_triangle_cells,
 )
-from xlactuary.excel.report import reporting, warn
+from xlactuary.excel.report import reporting, show_reading, warn
 from xlactuary.review._history import compare_history
 from xlactuary.triangle import Triangle
 
@@ -51,7 +51,10 @@ def read_data(book: Book) -> Data:
         raise pasted[names.PAID].error("is empty; paste a paid triangle here, or a list of payments on Data")
     for each, cells in pasted.items():
         if not cells.is_blank:
-            triangles[each] = _at_valuation(book, each, cells, valuation)
+            with reporting():  # only the last reading counts, and a warning must say which triangle it means
+                triangles[each] = found = _at_valuation(book, each, cells, valuation)
+            show_reading(cells, found.triangle.reading)
+            warn(*(f"{each.kind.capitalize()} triangle: {warning}" for warning in found.triangle.warnings))
     for found in triangles.values():
         for what, count, room in (
             ("origins", len(found.triangle.origins), names.ORIGINS),
@@ -95,8 +98,8 @@ def _at_valuation(
 
     if valuation is None:
         return read(None)
-    with reporting():  # a first look, which the user need not hear of
-        triangle = read(None).triangle
+    found = read(None)
+    triangle = found.triangle
     shown, period = triangle.valuation, float(np.diff(triangle.ages, prepend=0)[-1])
     if shown is None:
         if (valuation.month - triangle.latest_ages[-1] - year_start.whole(1) + 1) % (
@@ -106,14 +109,14 @@ def _at_valuation(
                 f"does not fit the {each.kind} triangle's ages, and its origins are not dated; label them "
                 "with their periods, or enter the month in which its years start"
             )
-        return read(None)
+        return found
     short = months_through(shown) - months_through(valuation)
     if short and not (0 < short < period and triangle.last_months is None):
         raise dated.error(
             f"is {in_words(valuation)}, but the {each.kind} triangle is valued at {in_words(shown)}; "
             "correct the date, or enter the month in which its origin years start"
         )
-    return read(period - short if short else None)
+    return read(period - short) if short else found
 
 
 def check_continuity(

@@ -30,6 +30,7 @@ _DEFAULT, _LABELS, _TYPED, _GAP, _SELECTED, _TO_ULTIMATE, _SHARE, _CHECK = range
 _RATIOS = OriginRows("", _CHECK + 16)  # under the chart
 _MARKS = _RATIOS.below(gap=2)
 _LAST = letter(AGES)
+_AVERAGE_LABELS = f"$A${_AVERAGES}:$A${_CURVES - 1}"
 # Rows of the workings, counted from the one under the triangle.
 _NEWEST, _LOW, _HIGH, _K, _LOG_K, _MOVE, _LOG_MOVE, _SIGN, _EXPONENTIAL, _POWER, _SCALED_UP = range(1, 12)
 WORKING_ROWS = _SCALED_UP + 3
@@ -92,7 +93,7 @@ def add_factors_sheet(layout: Layout, factors: Factors) -> Sheet:
         span=LEAST_COLUMNS + 1,
     )
     sheet.put("A5", "Default average")
-    wide_choice(sheet, "B5:D5", names.average, list(USUAL_AVERAGES), next(iter(USUAL_AVERAGES)))
+    wide_choice(sheet, "B5:D5", names.average, f"={_AVERAGE_LABELS}", next(iter(USUAL_AVERAGES)))
     sheet.field("F5", "Fit curves from age (months)", names.fit_from, span=3)
     _add_averages(sheet, factors)
     _add_selection(sheet, factors)
@@ -145,7 +146,7 @@ def _add_averages(sheet: Sheet, factors: Factors) -> None:
 
 def _chosen_average(factors: Factors, column: int) -> str:
     own, last = letter(column), _CURVES - 1
-    average = f'IF({factors.names.average}="",1,MATCH({factors.names.average},$A${_AVERAGES}:$A${last},0))'
+    average = f'IF({factors.names.average}="",1,MATCH({factors.names.average},{_AVERAGE_LABELS},0))'
     return f"INDEX({own}{_AVERAGES}:{own}{last},{average})"
 
 

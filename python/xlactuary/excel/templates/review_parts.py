@@ -77,10 +77,11 @@ def allow(sheet: Sheet, cells: str, message: str, **rule: object) -> None:
     sheet.worksheet.data_validation(cells, {"error_message": message, **rule})
 
 
-def wide_choice(sheet: Sheet, cells: str, name: str, choices: Sequence[str], text: str = "") -> None:
-    """A drop-down across several columns."""
+def wide_choice(sheet: Sheet, cells: str, name: str, choices: Sequence[str] | str, text: str = "") -> None:
+    """A drop-down across several columns. Choices that hold commas must come from cells, as =$A$1:$A$5."""
     sheet.text_field(cells, name, text)
-    sheet.worksheet.data_validation(cells.partition(":")[0], {"validate": "list", "source": [*choices]})
+    source = choices if isinstance(choices, str) else [*choices]
+    sheet.worksheet.data_validation(cells.partition(":")[0], {"validate": "list", "source": source})
 
 
 def paste_area(
