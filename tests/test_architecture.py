@@ -33,8 +33,7 @@ def test_imports_run_one_way():
         for imported in imports(path)
         if imported.startswith("xlactuary") and layer(imported) < layer(module)
     ]
-    # The released Triangle.factors() is the chain ladder's own average.
-    assert {module for module, _ in backwards} <= {"xlactuary.triangle._triangle"}
+    assert not backwards
 
 
 def test_the_functions_load_neither_excel_nor_a_slow_library():

@@ -12,6 +12,8 @@ from xlactuary._base.limits import MAX_POINTS
 from xlactuary._tables.periods import read_periods
 from xlactuary.development._origins import origin_row
 from xlactuary.triangle import Triangle, as_triangle
+from xlactuary.triangle._links import link_amounts as link_amounts
+from xlactuary.triangle._links import volume_average as volume_average
 
 DIAGONAL = "diagonal"
 
@@ -36,20 +38,6 @@ def link_ratios(triangle: Any) -> Floats:
     with np.errstate(over="ignore"):
         ratios = after / np.where(before > 0, before, np.nan)
     return np.where(np.isfinite(ratios), ratios, np.nan)
-
-
-def link_amounts(triangle: Triangle) -> tuple[Floats, Floats]:
-    """The amounts at the start and at the end of each whole period. Both are NaN unless both are known."""
-    whole = np.where(triangle.cell_ages == triangle.ages, triangle.values, np.nan)
-    unpaired = np.isnan(whole[:, :-1] + whole[:, 1:])
-    return np.where(unpaired, np.nan, whole[:, :-1]), np.where(unpaired, np.nan, whole[:, 1:])
-
-
-def volume_average(before: Floats, after: Floats, used: Flags) -> Floats:
-    """Each column's ratio of sums. A zero is an amount and counts. NaN where the earlier sum is zero."""
-    with np.errstate(all="ignore"):
-        factors = after.sum(axis=0, where=used) / before.sum(axis=0, where=used)
-    return np.where(np.isfinite(factors), factors, np.nan)
 
 
 def partial_last_factor(triangle: Triangle) -> float:

@@ -1,272 +1,222 @@
 """The buttons of the reserve workbook."""
 
-import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
-from xlactuary import zeff
-from xlactuary._base.arrays import Floats
-from xlactuary._tables.cells import Cells, Rows, Value, locate
-from xlactuary._tables.tables import up_to_last
+from xlactuary import development, reserve
+from xlactuary._base.errors import InputError
+from xlactuary._base.results import amount_text
+from xlactuary._tables.cells import CellError, Rows, Value, locate
 from xlactuary.excel.buttons import reserve_judgements as judgements
+from xlactuary.excel.buttons import reserve_paper as paper
 from xlactuary.excel.buttons.action import Buttons, Outcome
+from xlactuary.excel.buttons.percentiles import Percentiles, labelled_percentiles, read_percentiles
+from xlactuary.excel.buttons.reserve_inputs import METHOD_NAMES, OPTIONS, ReserveInputs, reading
+from xlactuary.excel.buttons.simulation_check import NOT_SIMULATED, Draws, simulating
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.ranges import reserve as reserve_cells
-from xlactuary.excel.ranges.reserve import known, quantiles
-from xlactuary.excel.ranges.triangle import is_incremental, read_triangle_cells
-from xlactuary.reserve import (
-    METHODS,
-    Factors,
-    ReserveDistribution,
-    estimate_factors,
-    link_ratios,
-    reserve_distribution,
-    simulate_reserves,
-)
-from xlactuary.triangle import Triangle
+from xlactuary.excel.ranges import reserve as ranges
+from xlactuary.excel.ranges.development import known
+from xlactuary.excel.ranges.triangle import triangle_to_paste
+from xlactuary.excel.report import warn
+from xlactuary.reserve._factors import PAPER_YEARS
+from xlactuary.reserve._mack_range import MackRange
 
-COMPARED = ("infinite", "approx", "exact", "calibrated")
-# The rows of the paper's table 2, and the rows and columns of its table 1.
-PERCENTILES = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
-ZEFF_LEVELS = (
-    0.5,
-    0.6,
-    0.7,
-    0.8,
-    0.9,
-    0.95,
-    0.975,
-    0.98,
-    0.99,
-    0.995,
-    0.999,
-    0.9995,
-    0.9999,
-    0.99995,
-    0.99999,
-)
-ZEFF_SIZES = (3, 4, 5, 6, 8, 12, 20, math.inf)
-CURVE_POINTS = 81
+T = TypeVar("T")
 
-
-@dataclass(frozen=True)
-class _Basis:
-    """What one method is worked out from."""
-
-    triangle: Triangle
-    method: str
-    factors: Factors
-    theta: float | None
-
-
-@dataclass(frozen=True)
-class _Inputs:
-    triangle: Triangle
-    method: str
-    theta: float
-    paper: Factors
-    calibrated: Factors
-    overrides: int
-    exclusions: int
-
-    def basis(self, method: str) -> _Basis:
-        if method == "calibrated":
-            return _Basis(self.triangle, method, self.calibrated, None)
-        return _Basis(self.triangle, method, self.paper, self.theta)
-
-
-@contextmanager
-def _reading(book: Book) -> Iterator[_Inputs]:
-    """The inputs. An error raised while they are in use names its cell."""
-    incremental = is_incremental(book.read("amounts"))
-    found = read_triangle_cells(book.read("triangle"), incremental=incremental)
-    judgements.refuse_leftovers(book)
-    cells = {name: book.read(name) for name in ("years", "theta", "tail", "tail_sigma")}
-    pairs, exclude = reserve_cells.read_exclusions(book.read("exclusions"))
-    area = book.read("overrides")
-    overrides = judgements.read_overrides(area)
-
-    def factors(method: str, years: int | None) -> Factors:
-        tail, tail_sigma = cells["tail"].number(1.0), cells["tail_sigma"].number(None)
-        return overrides.applied_to(
-            estimate_factors(
-                found.triangle, method=method, years=years, exclude=pairs, tail=tail, tail_sigma=tail_sigma
-            )
-        )
-
-    with locate(triangle=found, exclude=exclude, **cells):
-        paper, calibrated = factors("exact", cells["years"].whole(None)), factors("calibrated", None)
-        method, theta = book.read("method").choice(METHODS), cells["theta"].number(0.0)
-        with locate(factors=judgements.FactorPlaces(overrides, paper.ages, area)):
-            yield _Inputs(found.triangle, method, theta, paper, calibrated, overrides.count, len(pairs))
+MACK = "Mack"
+COLUMNS = (METHOD_NAMES["credibility"], MACK, *(METHOD_NAMES[method] for method in paper.COMPARED))
+_LEVELS = (0.05, 0.5, 0.95)
 
 
 def solve(book: Book) -> Outcome:
-    with _reading(book) as inputs:
+    with reading(book) as inputs:
         writes, summary, _ = _solution(book, inputs)
-    return Outcome(writes | {"simulation": [], "simulation_note": "Press Simulate."}, summary, solved=True)
+    return Outcome(writes | {"simulation": [], "simulation_note": NOT_SIMULATED}, summary, solved=True)
 
 
 def simulate(book: Book) -> Outcome:
-    trials, seed = book.read("trials"), book.read("seed")
-    with _reading(book) as inputs, locate(trials=trials, seed=seed):
-        writes, _, reserve = _solution(book, inputs)
-        draws = np.sort(
-            simulate_reserves(**vars(inputs.basis(inputs.method)), trials=trials.whole(), seed=seed.whole())
+    with reading(book) as inputs, simulating(book) as run:
+        writes, _, chosen = _solution(book, inputs)
+        draws = Draws(
+            reserve.simulate_reserves(**inputs.arguments(inputs.method), trials=run.trials, seed=run.seed)
         )
-    p = np.array(PERCENTILES)
-    computed = reserve.quantile(p, strict=False)
-    # A certain reserve, or a quantile out of reach, leaves nothing to compare.
-    comparable = np.isfinite(computed) & (reserve.sd > 0)
-    shares = np.where(comparable, np.searchsorted(draws, computed) / draws.size, np.nan)
-    deviates = (shares - p) / np.sqrt(p * (1 - p) / draws.size)
-    columns = (
-        p,
-        quantiles(reserve, PERCENTILES),
-        np.quantile(draws, p),
-        map(known, shares),
-        map(known, deviates),
-    )
-    note = f"{draws.size:,} trials of the {inputs.method} method, with seed {seed.whole()}."
-    if comparable.any():
-        note += f" The largest difference is {np.nanmax(np.abs(deviates)):.1f} standard errors."
-    results = {"simulation": list(zip(*columns, strict=True)), "simulation_note": note}
-    return Outcome(writes | results, [note], solved=True)
+    levels = _percentiles(book).values[: book.shape("simulation")[0]].tolist()
+    rows: Rows = []
+    for p, computed in zip(levels, ranges.quantiles(chosen, levels), strict=True):
+        # A certain reserve, or a quantile out of reach, leaves nothing to compare.
+        above, deviate = draws.check_sf(
+            computed if isinstance(computed, float) and chosen.sd else np.nan, 1 - p
+        )
+        rows.append([p, computed, draws.quantile(p), above and 1 - above, deviate and -deviate])
+    deviates = [row[-1] for row in rows if isinstance(row[-1], float)]
+    note = run.note(f"trials of the {inputs.method} method", deviates)
+    return Outcome(writes | {"simulation": rows, "simulation_note": note}, [note], solved=True)
 
 
-def _solution(book: Book, inputs: _Inputs) -> tuple[dict[str, object], list[str], ReserveDistribution]:
+def _percentiles(book: Book) -> Percentiles:
+    if book.has("percentiles"):
+        return read_percentiles(book.read("percentiles"))
+    return labelled_percentiles(book, "quantiles")
+
+
+def _solution(book: Book, inputs: ReserveInputs) -> tuple[dict[str, object], list[str], ranges.Reserve]:
     """The writes, the summary, and the chosen method's distribution."""
     book.progress("Solve: convolving the factors")
-    reserves = {name: reserve_distribution(**vars(inputs.basis(name))) for name in (*COMPARED, inputs.method)}
-    compared, chosen = [reserves[name] for name in COMPARED], reserves[inputs.method]
-    by_origin = reserve_cells.origin_rows(
-        probabilities=reserve_cells.TABLE_PROBABILITIES, **vars(inputs.basis(inputs.method))
-    )
-    in_force = _in_force(inputs)
+    chosen = inputs.distribution(inputs.method)
+    warn(*chosen.warnings)
+    low, median, high = (_text(amount) for amount in ranges.quantiles(chosen, _LEVELS))
+    summary = [f"Reserve by the {inputs.method} method: median {median}, 90% range {low} to {high}."]
+    if chosen.to_occur:
+        summary.append(f"This leaves out {amount_text(chosen.to_occur)} for accidents still to occur.")
+    if book.has("comparison"):
+        writes, ladder, error = _answers(book, inputs, chosen)
+    else:
+        compared = [inputs.distribution(method) for method in paper.COMPARED]
+        writes = paper.paper_tables(book, inputs, compared)
+        writes |= paper.format_1_answers(book, inputs, compared, _percentiles(book))
+        plain = reserve.chain_ladder(inputs.triangle)
+        ladder, error = known(plain.total_reserve), known(plain.total_standard_error)
+    summary += [f"Chain ladder {_text(ladder)}, Mack standard error {_text(error)}.", inputs.in_force]
+    return writes | {judgements.KEEP: None}, summary, chosen
+
+
+def _answers(
+    book: Book, inputs: ReserveInputs, chosen: ranges.Reserve
+) -> tuple[dict[str, object], Value, Value]:
+    """The writes, the chain-ladder reserve and Mack's error."""
+    notes: dict[str, str] = {}
+
+    def beside(name: str, compute: Callable[[], T]) -> T | None:
+        """A method that is there for comparison stops Solve only if a typed value is at fault."""
+        try:
+            return compute()
+        except InputError as error:
+            overridden = inputs.overrides.count and name.startswith("Kreps") and error.argument == "factors"
+            if isinstance(error, CellError) or error.argument in ("years", "theta") or overridden:
+                raise
+            notes[name] = f"no answer, because of the {error.argument or 'data'}: {error.reason}."
+            return None
+
+    def method(key: str) -> ranges.Reserve | None:
+        found = (
+            chosen if key == inputs.method else beside(METHOD_NAMES[key], lambda: inputs.distribution(key))
+        )
+        if (
+            found
+            and found is not chosen
+            and (wide := [line for line in found.warnings if "too wide" in line])
+        ):
+            notes[METHOD_NAMES[key]] = wide[0].partition(". ")[0].replace("The", "the", 1).rstrip(".") + "."
+        return found
+
+    recommended, *kreps = map(method, ("credibility", *paper.COMPARED))
+    if (inputs.years, inputs.theta, inputs.overrides.count) != (PAPER_YEARS, 0, 0):
+        warn(*(f"{name}: {note}" for name, note in notes.items()))
+    ladder = beside("Chain ladder", inputs.chain_ladder)
+    errors = beside(MACK, lambda: _mack(inputs))
+    mack = errors and beside(MACK, lambda: _mack_range(errors))
+    compared = [recommended, mack, *kreps]
+    total = ladder and float(ladder.reserves_to_date.sum())
+    if errors and (inputs.exclusions or inputs.selected is not None):
+        notes.setdefault(MACK, "it takes the tail, but no exclusion or selected factor.")
+    if inputs.overrides.count:
+        notes.setdefault("Overrides", "they apply only to Kreps's methods.")
+    booked = book.read("booked").number(None)
+    low, median, high = ranges.quantiles(chosen, _LEVELS)
+    mean = "does not exist" if np.isinf(chosen.mean) else chosen.mean
     writes: dict[str, object] = {
-        "ratios": _ratio_rows(inputs.triangle),
-        "factors": _factor_rows(inputs.paper),
-        "calibrated_factors": _factor_rows(inputs.calibrated),
-        "quantiles": _side_by_side([quantiles(reserve, PERCENTILES) for reserve in compared]),
-        "moments": _side_by_side([_moment_cells(reserve.mean, reserve.sd) for reserve in compared]),
-        "capped_moments": _capped_moments(book.read("cap"), compared),
-        "exceedance": _exceedance(book.read("booked"), compared),
-        "curves": _curves(compared),
-        "by_origin": by_origin,
-        "by_origin_note": f"Reserve by the {inputs.method} method",
-        "zeff_table": _zeff_table(inputs.theta),
-        "in_force": in_force,
-        judgements.KEEP: None,
+        **paper.paper_tables(book, inputs, kreps),
+        "comparison": paper.quantile_rows(compared, _percentiles(book)),
+        "comparison_moments": paper.moment_rows(compared, infinite="does not exist"),
+        "comparison_exceedance": paper.exceedance(book.read("booked"), compared),
+        "answer": [[figure] for figure in (median, mean, low, high, total, chosen.to_occur or None)],
+        "booked_percentile": None if booked is None else float(chosen.cdf(booked)),
+        "answer_note": f"{METHOD_NAMES[inputs.method]}. {inputs.triangle.reading.partition('; ignored')[0]}.",
+        "method_notes": " ".join(f"{name}: {note}" for name, note in notes.items()) or None,
+        "comparison_curves": paper.curves(compared),
+        "blend": ranges.blend_rows(inputs.blend),
+        "variance": [row[1:] for row in ranges.variance_rows(recommended)]
+        if isinstance(recommended, reserve.ReserveRange)
+        else [],
+        "origin_table": _origin_table(book, inputs, chosen, ladder, errors),
     }
-    if not inputs.overrides:
-        writes["overrides"] = inputs.paper.ages[:, None].tolist()
-    low, median, high, ladder, error = map(
-        _amount, [*quantiles(chosen, (0.05, 0.5, 0.95)), *by_origin[-1][-3:-1]]
+    if inputs.selected is None:
+        writes["selections"] = inputs.triangle.ages[:-1, None].tolist()
+    return writes, total, errors and known(errors.total_standard_error)
+
+
+def _mack(inputs: ReserveInputs) -> development.MackErrors:
+    if inputs.tail_sigma is None:
+        return development.mack(inputs.triangle, tail=inputs.tail)
+    return development.mack(
+        inputs.triangle, tail=inputs.tail, tail_sigma=0, tail_se=inputs.tail * inputs.tail_sigma
     )
-    summary = [
-        f"Reserve by the {inputs.method} method: median {median}, 90% range {low} to {high}.",
-        f"Chain ladder {ladder}, Mack standard error {error}.",
-        in_force,
+
+
+def _mack_range(errors: development.MackErrors) -> MackRange:
+    to_date = errors.total_reserve - float(errors.still_to_occur.sum())
+    return MackRange(float(errors.latest.sum()), to_date, errors.total_standard_error)
+
+
+def _origin_table(
+    book: Book,
+    inputs: ReserveInputs,
+    chosen: ranges.Reserve,
+    ladder: development.Ultimates | None,
+    errors: development.MackErrors | None,
+) -> Rows:
+    triangle, p = inputs.triangle, read_percentiles(book.read("origin_percentiles"))
+    levels, blank = p.values.tolist(), np.full(len(triangle.origins), np.nan)
+    reserves = ladder.reserves_to_date if ladder else blank
+    columns = [
+        triangle.latest,
+        ladder.to_ultimate if ladder else blank,
+        reserves,
+        errors.standard_errors if errors else blank,
     ]
-    return writes | judgements.example_leftovers(book), summary, chosen
-
-
-def _in_force(inputs: _Inputs) -> str:
-    counts = {"override": inputs.overrides, "exclusion": inputs.exclusions}
-    parts = [f"{count or 'no'} {what}{'s' * (count != 1)}" for what, count in counts.items()]
-    tails = inputs.paper.mu[inputs.triangle.ages.size - 1 :]
-    tail = f"a tail of {math.exp(tails.sum()):.4f}" if tails.size else "no tail"
-    note = f"In force: {', '.join(parts)}, {tail}. The notes beside the factors flag every default."
-    if empty := np.count_nonzero(inputs.triangle.latest == 0):
-        note += f" Origins that stand at zero, and so get no reserve: {empty}."
-    return note
-
-
-def _amount(value: Value) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return str(value or "not available")
-
-
-def _side_by_side(columns: list[list[Value]]) -> Rows:
-    return [list(row) for row in zip(*columns, strict=True)]
-
-
-def _ratio_rows(triangle: Triangle) -> Rows:
-    rows = zip(triangle.origins, link_ratios(triangle).tolist(), strict=True)
-    return [["origin", *triangle.ages[:-1]], *([origin, *map(known, ratios)] for origin, ratios in rows)]
-
-
-def _factor_rows(factors: Factors) -> Rows:
-    rows = zip(reserve_cells.factor_rows(factors), factors.mu, strict=True)
-    return [[*row[:-1], known(np.exp(mu)), row[-1]] for row, mu in rows]
-
-
-def _moment_cells(mean: float, sd: float) -> list[Value]:
-    variation: Value = "undefined" if math.isinf(sd) or mean <= 0 else sd / mean
-    return ["infinite" if math.isinf(mean) else mean, "infinite" if math.isinf(sd) else sd, variation]
-
-
-def _capped_moments(cap: Cells, reserves: list[ReserveDistribution]) -> Rows:
-    """Each cap over its moments. By default it is the method's own highest percentile."""
-
-    def column(reserve: ReserveDistribution) -> list[Value]:
-        amount = float(reserve.quantile(PERCENTILES[-1], strict=False)) if cap.is_blank else cap.number()
-        if math.isnan(amount):
-            return [reserve_cells.OUT_OF_REACH, None, None, None]
-        return [amount, *_moment_cells(*reserve.capped_moments(amount))]
-
-    with locate(cap=cap):
-        return _side_by_side([column(reserve) for reserve in reserves])
-
-
-def _exceedance(booked: Cells, reserves: list[ReserveDistribution]) -> Rows:
-    amount = booked.number(None)
-    with locate(amount=booked):
-        return [] if amount is None else [[1 - float(reserve.cdf(amount)) for reserve in reserves]]
-
-
-def _curves(reserves: list[ReserveDistribution]) -> Floats:
-    """The chart spans twice the first method's range, since the others' tails may run on without end."""
-    low, median, high = reserves[0].quantile([0.005, 0.5, 0.995])
-    amounts = np.linspace(2 * low - median, 2 * high - median, CURVE_POINTS)
-    if high == low:
-        amounts += np.linspace(-1, 1, CURVE_POINTS)
-    return np.column_stack([amounts, *(reserve.cdf(amounts) for reserve in reserves)])
-
-
-def _zeff_table(theta: float) -> Rows:
-    """Sizes that have under one degree of freedom at this theta are left blank."""
-    return _side_by_side(
-        [
-            zeff.quantile(ZEFF_LEVELS, n, theta=theta).tolist()
-            if n + theta >= 3
-            else [None] * len(ZEFF_LEVELS)
-            for n in ZEFF_SIZES
-        ]
+    totals = [
+        triangle.latest.sum(),
+        np.nan,
+        reserves.sum(),
+        errors.total_standard_error if errors else np.nan,
+    ]
+    origins = [*reserve.reserves_by_origin(**inputs.arguments(inputs.method)), chosen]
+    rows = zip(
+        [*triangle.origins, "Total"], [*np.column_stack(columns).tolist(), totals], origins, strict=True
     )
+    headings = ["Origin", "Latest", "Factor to ultimate", "Chain-ladder reserve", "Mack standard error"]
+    with locate(p=p.cells):
+        return [
+            [*headings, *(f"Reserve at {100 * level:.6g}%" for level in levels)],
+            *([label, *map(known, figures), *ranges.quantiles(one, levels)] for label, figures, one in rows),
+        ]
+
+
+def _text(value: Value) -> str:
+    return amount_text(value) if isinstance(value, float) else str(value or "not available")
 
 
 BUTTONS = Buttons(
     "reserve",
     actions={"solve": solve, "simulate": simulate},
     inputs=(
-        "triangle",
-        "amounts",
-        "exclusions",
-        "years",
-        "theta",
-        "tail",
-        "tail_sigma",
-        "overrides",
-        "method",
-        "cap",
-        "booked",
+        *("triangle", "amounts", "exclusions", "overrides", *OPTIONS),
+        *("method", "cap", "booked", "percentiles", "origin_percentiles"),
     ),
     settings=("triangle_name", judgements.KEEP, "trials", "seed"),
-    # A triangle keeps its title, which may say that its ages are in quarters.
-    pickers={"triangle": up_to_last, "overrides": judgements.override_columns},
+    pickers={
+        "triangle": triangle_to_paste,
+        "overrides": judgements.override_columns,
+        "selections": judgements.age_and_factor,
+        "own_benchmark": judgements.age_and_factor,
+    },
+    data=("triangle",),
+    judgements=(
+        *("triangle_name", "booked", "cap", "last_months", "own_benchmark"),
+        *("exclusions", "overrides", "selections", "tail", "tail_sigma"),
+    ),
+    cleared_to={"tail": 1},
+    replaceable=(judgements.KEEP, "overrides", "selections"),
 )

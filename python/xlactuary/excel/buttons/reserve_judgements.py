@@ -1,4 +1,4 @@
-"""An actuary's overrides and exclusions in the reserve workbook. Solve reads them, and never changes them."""
+"""An actuary's selections and overrides in the reserve workbook. Solve reads them, and never changes them."""
 
 from dataclasses import dataclass, replace
 
@@ -12,11 +12,10 @@ from xlactuary._tables.cells import Cells, Index, Value
 from xlactuary.excel.buttons import record
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges.reserve import FACTOR_HEADINGS, factor_columns, in_use
+from xlactuary.excel.report import show_reading
 from xlactuary.reserve import Factors
 
 KEEP = "keep_judgements"
-EXAMPLE_NAME = "Homeowners paid losses in thousands, from Best's Aggregates and Averages 1995"
-EXAMPLE_BOOKED = 11_500_000
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,19 @@ class Overrides:
 
 
 @dataclass(frozen=True)
+class SelectedByAge:
+    """A factor for each of the triangle's periods, NaN where none is selected, and their rows."""
+
+    factors: Floats | None
+    cells: Cells
+
+
+@dataclass(frozen=True)
 class FactorPlaces:
-    """For `locate`: a faulty factor is the override behind it, or else a want of one."""
+    """For `locate`: a faulty factor is the selection or override behind it, or else a want of one."""
 
     overrides: Overrides
+    selections: SelectedByAge
     ages: Floats
     area: Cells
 
@@ -62,7 +70,37 @@ class FactorPlaces:
             places = np.flatnonzero((table[:, 0] == self.ages[index[0]]) & np.isfinite(table[:, index[1]]))
             if places.size:
                 return self.overrides.cells.error(reason, (int(places[0]), index[1]))
+        elif index is not None and self.selections.factors is not None:
+            places = np.flatnonzero(self.selections.cells.column(0).vector() == self.ages[index])
+            if places.size:
+                return self.selections.cells.error(reason, (int(places[0]), 1))
         return self.area.error(reason)
+
+
+def read_by_age(area: Cells, ages: Floats) -> SelectedByAge:
+    """Rows of an age and the plain factor that starts at it."""
+    if area.is_blank or not area.filled[:, 1].any():
+        return SelectedByAge(None, area)
+    cells = area.take(area.filled[:, 1])
+    factors = np.full(ages.size - 1, np.nan)
+    for place, (age, factor) in enumerate(cells.numbers().tolist()):
+        if age not in ages[:-1]:
+            reason = f"no factor starts at {age:g} months; a tail has its own cell above"
+            raise cells.error(reason, (place, 0))
+        if np.isfinite(factors[ages[:-1] == age]):
+            raise cells.error(f"{age:g} months has a factor in two rows; keep one", (place, 0))
+        factors[ages[:-1] == age] = factor
+    shown = [f"{factor:g} from {age:g} months" for age, factor in cells.numbers().tolist()]
+    show_reading(area, ", ".join(shown))
+    return SelectedByAge(factors, cells)
+
+
+def age_and_factor(cells: Cells) -> Cells:
+    """Selected factors from a file, as the two columns of the sheet."""
+    body = tables.table(cells).body
+    if body.shape[1] != 2:
+        raise cells.error("needs two columns: the age at which each factor starts, and the factor")
+    return body
 
 
 def override_columns(cells: Cells) -> Cells:
@@ -96,23 +134,17 @@ def refuse_leftovers(book: Book) -> None:
         )
 
 
-def example_leftovers(book: Book) -> dict[str, object]:
-    """Writes that clear the example's name and booked reserve, which must not label another triangle."""
-    if book.read("triangle_name").values() != [[EXAMPLE_NAME]] or not _has_new_triangle(book):
-        return {}
-    is_examples = book.read("booked").values() == [[EXAMPLE_BOOKED]]
-    return {"triangle_name": None} | ({"booked": None, "exceedance": []} if is_examples else {})
-
-
 def _has_new_triangle(book: Book) -> bool:
     solved = book.read(record.copy_name("triangle"))
     return not solved.is_blank and in_use(book.read("triangle")).values() != in_use(solved).values()
 
 
 def _judgements(book: Book, *, last_solved: bool) -> dict[str, set[tuple[Value, ...]]]:
-    overrides, exclusions, tail = (
+    overrides, exclusions, tail, selections = (
         book.read(record.copy_name(name) if last_solved else name)
-        for name in ("overrides", "exclusions", "tail")
+        if book.has(name)
+        else Cells([[None] * 2], name)
+        for name in ("overrides", "exclusions", "tail", "selections")
     )
     return {
         "overrides": {
@@ -121,6 +153,7 @@ def _judgements(book: Book, *, last_solved: bool) -> dict[str, set[tuple[Value, 
             for column, value in enumerate(values)
             if value is not None
         },
-        "exclusions": {tuple(row[:2]) for row in exclusions.values() if isinstance(row[1], float)},
+        "exclusions": {tuple(row[:2]) for row in exclusions.values() if row[0] is not None},
+        "selected factors": {tuple(row[:2]) for row in selections.values() if row[1] is not None},
         "tail factor": {(factor,) for factor in [tail.number(1.0)] if factor != 1},
     }

@@ -1,10 +1,12 @@
-"""The reserve workbook, after section 4 of Kreps's paper on parameter uncertainty."""
+"""The reserve workbook: the credibility range, beside Mack's and those of Kreps's paper."""
 
 import math
 
-from xlactuary.excel.buttons import reserve as buttons
-from xlactuary.excel.buttons.reserve_judgements import EXAMPLE_BOOKED, EXAMPLE_NAME, KEEP
-from xlactuary.excel.ranges.reserve import TABLE_PROBABILITIES, origin_headings
+from xlactuary.excel.buttons import reserve_paper as paper
+from xlactuary.excel.buttons.reserve import COLUMNS
+from xlactuary.excel.buttons.reserve_inputs import METHOD_NAMES
+from xlactuary.excel.buttons.reserve_judgements import KEEP
+from xlactuary.excel.ranges.reserve import BENCHMARK_CHOICES
 from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
@@ -22,7 +24,6 @@ from xlactuary.excel.templates.style import (
     RED,
     Role,
 )
-from xlactuary.reserve import METHODS
 
 # Ten years by month, or thirty by quarter.
 _ORIGINS = _AGES = 120
@@ -33,54 +34,109 @@ _LEVEL = "0.0%"
 _RESERVE = f"[>=10000000000]0.000E+00;[<0]-{AMOUNT};{AMOUNT}"
 _SHORT = f'[>=1000000]0.0#,,"m";[<0]-{AMOUNT};{AMOUNT}'
 _EXCLUSION_COLUMNS = (("Exclude origin", "excluded_origins"), ("From age", "excluded_ages"))
-_HEADINGS = ("Infinite", "Approximation", "Exact", "Calibrated")
+# Those of the paper's table 2, with the ends of the 90% range, the median and 75%.
+_PERCENTILES = (0.05, 0.2, 0.4, 0.5, 0.6, 0.75, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
+_PERCENTILE_ROWS = 14
+_ORIGIN_PERCENTILES = (0.05, 0.5, 0.75, 0.9, 0.95, 0.995)
+_MOMENTS = [("Mean", _RESERVE), ("Standard deviation", _RESERVE), ("Coefficient of variation", _LEVEL)]
 
 
 def _lay_out(layout: Layout) -> None:
+    answer = _add_answer(layout)
     _add_triangle(layout)
     _add_ratios(layout)
     _add_factors(layout)
-    results = _add_results(layout)
     _add_origins(layout)
-    _add_simulation(layout)
+    _add_paper(layout)
     _add_calibrated(layout)
+    _add_simulation(layout)
     _add_zeff(layout)
     _add_curves(layout)
-    looks = zip(_HEADINGS, buttons.COMPARED, (BLUE, GREEN, NAVY, ORANGE), strict=True)
-    results.chart(
-        "G5",
+    answer.chart(
+        "I5",
         "Distribution of the total reserve",
         Axis("Total reserve", _SHORT),
         Axis("Probability that it is enough", "0%", minimum=0, maximum=1),
         [
-            Series(
-                heading, "curve_amounts", f"curve_{method}", "dashed" if color == ORANGE else "line", color
-            )
-            for heading, method, color in looks
+            Series(COLUMNS[place], "curve_reserves", f"curve_{place}", "dashed" if place else "line", color)
+            for place, color in {0: NAVY, 1: ORANGE, 2: GREEN, 4: BLUE}.items()
         ],
-        (560, 500),
+        (480, 480),
     )
+
+
+def _add_answer(layout: Layout) -> Sheet:
+    sheet = layout.sheet(
+        "Answer",
+        "Reserve range",
+        "Paste your paid triangle on the Triangle sheet and press Solve. The recommended method blends the "
+        "triangle with an industry benchmark by credibility. The reserve is in the triangle's units, for "
+        "accidents up to the valuation date, and is not discounted.",
+        [30, *[13.5] * len(COLUMNS), 2, 68],
+        landscape=True,
+    )
+    sheet.heading("A4", Formula('=triangle_name&""'))
+    sheet.note("A5", None, span=7, name="answer_note", lines=2)
+    figures = ["Median reserve", "Mean reserve", "90% range, from", "90% range, to", "Chain-ladder reserve"]
+    for row, label in enumerate([*figures, "Still to occur, not included"], 6):
+        look = {"bold": True, "font_size": 12} if row == 6 else {}
+        sheet.put(f"A{row}", label, Role.LABEL, **look)
+        sheet.put(f"B{row}", None, Role.RESULT, num_format=_RESERVE, align="right", **look)
+    sheet.name("answer", "B6", len(figures) + 1)
+    sheet.put("D6", "Method")
+    sheet.text_field("E6:G6", "method", METHOD_NAMES["credibility"])
+    sheet.worksheet.data_validation("E6", {"validate": "list", "source": [*METHOD_NAMES.values()]})
+    sheet.field("D8", "Booked reserve", "booked", 11_500_000, AMOUNT, span=3)
+    sheet.field("D9", "It stands at the percentile", "booked_percentile", None, _LEVEL, Role.RESULT, span=3)
+
+    levels = Column("Percentile", "percentiles", _LEVEL, Role.INPUT, _PERCENTILES, "left")
+    sheet.table("A13", [levels], _PERCENTILE_ROWS)
+    sheet.table(
+        "B13", [Column(name, None, _RESERVE) for name in COLUMNS], _PERCENTILE_ROWS, name="comparison"
+    )
+    _result_rows(sheet, 29, "comparison_moments", _MOMENTS, len(COLUMNS))
+    _result_rows(
+        sheet, 32, "comparison_exceedance", [("Probability of exceeding the booked", PERCENT)], len(COLUMNS)
+    )
+    sheet.note("A34", None, span=9, name="method_notes", lines=3)
+    sheet.note("A35", None, span=9, name="in_force", lines=1)
+    sheet.worksheet.fit_to_pages(1, 1)
+    return sheet
+
+
+def _result_rows(sheet: Sheet, top: int, name: str, rows: list[tuple[str, str]], width: int) -> None:
+    for row, (label, look) in enumerate(rows, top):
+        rule = {"top": 1, "top_color": GREY} if row == top else {}
+        sheet.put(f"A{row}", label, Role.LABEL, **rule)
+        for column in "BCDEFG"[:width]:
+            sheet.put(f"{column}{row}", None, Role.RESULT, num_format=look, align="right", **rule)
+    sheet.name(name, f"B{top}", len(rows), width)
 
 
 def _add_triangle(layout: Layout) -> None:
     sheet = layout.sheet(
         "Triangle",
-        "Reserve ranges with parameter uncertainty",
-        "Clear the blue area, then name your triangle and paste it as values: one row an origin, under the "
-        "ages in months. A blank is missing, and a zero is an amount. Press Solve, review the Ratios and "
-        "Factors sheets, and read the answer on Results. The method is that of Kreps, Parameter Uncertainty "
-        "in (Log)Normal Distributions.",
+        "Paid triangle",
+        "Press Zero the Input, then name your triangle and paste it as values: one row an origin, under the "
+        "ages in months. A blank is missing, and a zero is an amount. Choose the line of business and press "
+        "Solve. The Readings sheet shows how the triangle was understood.",
         [12] * (_AGES + 1),
         landscape=True,
         span=11,
     )
     sheet.put("A5", "Name")
-    sheet.text_field("B5:H5", "triangle_name", EXAMPLE_NAME)
-    sheet.field("A6", "Amounts are", "amounts", "cumulative", choices=AMOUNTS)
-    label = "Keep overrides, exclusions and tail for a changed triangle"
-    sheet.field("D6", label, KEEP, span=4, choices=["yes"])
+    name = "Homeowners paid losses in thousands, from Best's Aggregates and Averages 1995"
+    sheet.text_field("B5:K5", "triangle_name", name)
+    sheet.put("A6", "Line")
+    sheet.text_field("B6:D6", "line", BENCHMARK_CHOICES[0])
+    sheet.worksheet.data_validation("B6", {"validate": "list", "source": [*BENCHMARK_CHOICES]})
+    sheet.field("A7", "Amounts are", "amounts", "cumulative", choices=AMOUNTS)
+    sheet.field("F6", "Months in the latest diagonal, if it is a part period", "last_months", span=5)
+    sheet.field(
+        "F7", "Keep selections, exclusions and tail for a changed triangle", KEEP, span=5, choices=["yes"]
+    )
     sheet.block(
-        "A8",
+        "A9",
         "triangle",
         (_ORIGINS + 1, _AGES + 1),
         example_rows("homeowners_paid"),
@@ -93,9 +149,10 @@ def _add_triangle(layout: Layout) -> None:
 def _add_ratios(layout: Layout) -> None:
     sheet = layout.sheet(
         "Ratios",
-        "Age-to-age ratios and exclusions",
+        "Link ratios and exclusions",
         "Each ratio stands under the age at which it starts. To leave one out, list its origin and that age "
-        "in the blue cells and press Solve. A ratio with a zero or negative amount is blank, and not used.",
+        "in the blue cells and press Solve. An origin alone leaves out all its ratios. A ratio with a zero "
+        "or negative amount is blank.",
         [10, 10, 3] + [10] * _AGES,
         landscape=True,
         span=13,
@@ -104,7 +161,9 @@ def _add_ratios(layout: Layout) -> None:
     sheet.table("A5", columns, _EXCLUSIONS, name="exclusions", shaded=10)
     sheet.block("D5", "ratios", (_ORIGINS + 1, _AGES), (), FACTOR, Role.RESULT, first_row_format="General")
     struck = layout.workbook.add_format({"font_strikeout": True, "font_color": RED})
-    rule = "=COUNTIFS(excluded_origins,$D6,excluded_ages,E$5)>0"
+    rule = (
+        '=COUNTIFS(excluded_origins,$D6,excluded_ages,E$5)+COUNTIFS(excluded_origins,$D6,excluded_ages,"")>0'
+    )
     sheet.worksheet.conditional_format(
         5, 4, 4 + _ORIGINS, 2 + _AGES, {"type": "formula", "criteria": rule, "format": struck}
     )
@@ -116,27 +175,76 @@ def _add_factors(layout: Layout) -> None:
     sheet = layout.sheet(
         "Factors",
         "Development factors",
-        "The factor from each age is exp(mu + sigma * z_eff), where z_eff depends on the sample size n. To "
-        "override mu, sigma or n, type it beside its age in the blue cells and press Solve. A blank leaves "
-        "the estimate. mu is a logarithm: for a factor of 1.05 enter =LN(1.05).",
+        "At each age the recommended method gives the triangle's own factor the credibility Z, and the rest "
+        "to the benchmark, scaled by how the earlier ages compared with it. To use a factor of your own in "
+        "every method but Mack's, type it beside its age, such as 1.05, and press Solve.",
+        [9, 10, 3, 7, *[10.5] * 7, 40, 3, 9, 11],
+        landscape=True,
+    )
+    sheet.field("A5", "Tail factor, from the last age to ultimate", "tail", 1, FACTOR, span=5)
+    sheet.field("A6", "Its standard deviation over itself (blank: a guess)", "tail_sigma", None, _LOG, span=5)
+    columns = [Column("Standard deviation", None, _RESERVE), Column("Share of variance", None, "0%")]
+    sheet.put("H4", "Source of uncertainty", Role.HEADER, align="left", text_wrap=False)
+    sheet.put("I4", None, Role.HEADER)
+    sheet.table("J4", columns, 4, name="variance")
+    for row, source in enumerate(("Process", "Parameter", "Common shock", "Total"), 5):
+        sheet.put(f"H{row}", source)
+    for column, heading, name, label in (
+        ("A", "Your selections", "selections", "Selected factor"),
+        ("N", "Your own benchmark", "own_benchmark", "Benchmark factor"),
+    ):
+        sheet.heading(f"{column}10", heading)
+        columns = [Column("Age", None, role=Role.INPUT), Column(label, None, FACTOR, Role.INPUT)]
+        sheet.table(f"{column}11", columns, _AGES, name=name, shaded=10)
+    sheet.heading("D10", "Factors in use")
+    factors = [Column(name, None, FACTOR) for name in ("Own factor", "Benchmark", "Scaled benchmark")]
+    factors += [Column("Z", None, "0%"), Column("Factor in use", None, FACTOR)]
+    errors = [Column("Process sigma", None, "#,##0.00"), Column("Standard error", None, FACTOR)]
+    sheet.table("D11", [Column("Age"), *factors, *errors, Column("Notes")], _AGES, name="blend")
+    _notes_column(sheet, "L", 11, _AGES)
+
+
+def _add_paper(layout: Layout) -> None:
+    sheet = layout.sheet(
+        "Kreps",
+        "Factors of Kreps's methods",
+        "In Kreps, Parameter Uncertainty in (Log)Normal Distributions, the factor from each age is "
+        "exp(mu + sigma * z_eff), where z_eff depends on the sample size n. To override mu, sigma or n, type "
+        "it beside its age and press Solve. mu is a logarithm: select a plain factor on the Factors sheet.",
         [9, 10, 10, 9, 3, 7, 10, 10, 6, 10, 66],
         landscape=True,
     )
     fields = [
-        ("Years of factors to use", "years", 5, "General", "The latest origins at each age."),
-        ("theta", "theta", 0, "General", "The prior on sigma is 1/sigma^theta. The paper takes 0."),
-        ("Tail factor", "tail", 1, FACTOR, "The median factor from the last age to ultimate."),
-        ("sigma of the tail's log", "tail_sigma", None, _LOG, "If blank, a guess from the ages before."),
+        (
+            "Latest origins used at each age",
+            "years",
+            5,
+            "These are origins, not years, if they are quarters.",
+        ),
+        ("theta", "theta", 0, "The prior on sigma is 1/sigma^theta. The paper takes 0."),
     ]
-    for row, (label, name, value, look, hint) in enumerate(fields, 5):
-        sheet.field(f"A{row}", label, name, value, look, span=3)
+    for row, (label, name, value, hint) in enumerate(fields, 5):
+        sheet.field(f"A{row}", label, name, value, span=3)
         sheet.put(f"F{row}", hint, font_color=GREY)
-    sheet.heading("A10", "Your overrides")
+    sheet.heading("A8", "Your overrides")
     looks = {"Age": "General", "mu": _LOG, "sigma": _LOG, "n": "General"}
     columns = [Column(heading, None, look, Role.INPUT) for heading, look in looks.items()]
-    sheet.table("A11", columns, _AGES, name="overrides", shaded=10)
-    sheet.heading("F10", "Factors in use")
-    _factor_table(sheet, "F", "K", 11, "factors")
+    sheet.table("A9", columns, _AGES, name="overrides", shaded=10)
+    sheet.heading("F8", "Factors in use")
+    _factor_table(sheet, "F", "K", 9, "factors")
+
+    capped = layout.sheet(
+        "Capped",
+        "Moments under a cap",
+        "With a small sample, Kreps's reserve has so heavy a tail that its mean and standard deviation do "
+        "not exist. They do once the reserve is capped.",
+        [32, *[16] * len(paper.COMPARED)],
+    )
+    capped.field("A5", "Cap (blank for the 99.9% point)", "cap", None, _RESERVE)
+    for column, method in zip("BCDE", paper.COMPARED, strict=True):
+        capped.put(f"{column}7", METHOD_NAMES[method], Role.HEADER)
+    capped.fit_row(6, 2)
+    _result_rows(capped, 8, "capped_moments", [("With the reserve capped at", _RESERVE), *_MOMENTS], 4)
 
 
 def _factor_table(sheet: Sheet, first: str, last: str, top: int, name: str) -> None:
@@ -152,61 +260,31 @@ def _notes_column(sheet: Sheet, column: str, top: int, rows: int) -> None:
         sheet.put(f"{column}{row}", None, Role.RESULT, indent=1, font_color=GREY)
 
 
-def _add_results(layout: Layout) -> Sheet:
-    sheet = layout.sheet(
-        "Results",
-        "Total reserve",
-        "Infinite ignores parameter uncertainty, Approximation allows for it as if the samples were large, "
-        "and Exact allows for it in full. Calibrated is a setting chosen by a back-test. Under the last two "
-        "the mean and standard deviation do not exist, so use percentiles or the capped figures.",
-        [26, 14, 14, 14, 14, 2, 80],
-        landscape=True,
-    )
-    sheet.heading("A4", Formula('=triangle_name&""'))
-    columns = [Column(heading, None, _RESERVE) for heading in _HEADINGS]
-    sheet.table("A5", [Column("Percentile", None, _LEVEL, values=buttons.PERCENTILES, align="left")], 10)
-    sheet.table("B5", columns, len(buttons.PERCENTILES), name="quantiles")
-    moments = [("Mean", _RESERVE), ("Standard deviation", _RESERVE), ("Coefficient of variation", _LEVEL)]
-    _result_rows(sheet, 16, "moments", moments)
-    sheet.field("A20", "Cap (blank for the 99.9% point)", "cap", None, _RESERVE)
-    _result_rows(sheet, 21, "capped_moments", [("With the reserve capped at", _RESERVE), *moments])
-    sheet.field("A26", "Booked reserve", "booked", EXAMPLE_BOOKED, AMOUNT)
-    _result_rows(sheet, 27, "exceedance", [("Probability of exceeding it", PERCENT)])
-    sheet.note("A29", None, span=5, name="in_force", lines=3)
-    return sheet
-
-
-def _result_rows(sheet: Sheet, top: int, name: str, rows: list[tuple[str, str]]) -> None:
-    for row, (label, look) in enumerate(rows, top):
-        rule = {"top": 1, "top_color": GREY} if name == "moments" and row == top else {}
-        sheet.put(f"A{row}", label, Role.LABEL, **rule)
-        for column in "BCDE":
-            sheet.put(f"{column}{row}", None, Role.RESULT, num_format=look, align="right", **rule)
-    sheet.name(name, f"B{top}", len(rows), len(_HEADINGS))
-
-
 def _add_origins(layout: Layout) -> None:
-    headings = [heading[0].upper() + heading[1:] for heading in origin_headings(TABLE_PROBABILITIES)]
     sheet = layout.sheet(
         "By origin",
         "Reserve by origin",
-        "The origins' quantiles do not add up to the total's. The chain ladder is a fixed yardstick: it is "
-        "weighted by volume over all years, and takes no tail, exclusion or override.",
-        [9] + [13] * (len(headings) - 2) + [30],
+        "The percentiles are by the method chosen on the Answer sheet, and the origins' do not add up to the "
+        "total's. The chain ladder is weighted by volume over all years, with your selections, exclusions "
+        "and tail. Mack's error takes only the tail.",
+        [11] + [14] * (4 + len(_ORIGIN_PERCENTILES)),
         landscape=True,
     )
-    sheet.field("A5", "Method, here and for Simulate", "method", "exact", span=3, choices=METHODS)
-    sheet.heading("A7", None)
-    sheet.name("by_origin_note", "A7")
-    columns = [
-        Column(headings[0], align="left"),
-        *(Column(heading, None, _RESERVE) for heading in headings[1:]),
-    ]
-    sheet.table("A8", columns, _ORIGINS + 1, name="by_origin")
-    _notes_column(sheet, "M", 8, _ORIGINS + 1)
+    sheet.put("E5", "Percentiles", Role.LABEL, align="right")
+    for column, level in zip("FGHIJK", _ORIGIN_PERCENTILES, strict=True):
+        sheet.put(f"{column}5", level, Role.INPUT, num_format=_LEVEL)
+    sheet.name("origin_percentiles", "F5", 1, len(_ORIGIN_PERCENTILES))
+    sheet.fit_row(6, 2)
+    for column in "ABCDEFGHIJK":
+        align = "left" if column == "A" else "right"
+        sheet.put(f"{column}7", None, Role.HEADER, align=align)
+        for row in range(8, 9 + _ORIGINS):
+            look = FACTOR if column == "C" else _RESERVE
+            sheet.put(f"{column}{row}", None, Role.RESULT, num_format=look, align=align)
+    sheet.name("origin_table", "A7", _ORIGINS + 2, 11)
     total = layout.workbook.add_format({"bold": True, "top": 1})
     sheet.worksheet.conditional_format(
-        f"A9:M{9 + _ORIGINS}", {"type": "formula", "criteria": '=$A9="Total"', "format": total}
+        f"A8:K{8 + _ORIGINS}", {"type": "formula", "criteria": '=$A8="Total"', "format": total}
     )
 
 
@@ -214,7 +292,7 @@ def _add_simulation(layout: Layout) -> None:
     sheet = layout.sheet(
         "Simulation",
         "Simulation as a check",
-        "Solve uses no random numbers. Simulate draws the factors by the paper's own equations, and counts "
+        "Solve uses no random numbers. Simulate draws reserves from the chosen method's model, and counts "
         "the trials that stay below each computed quantile. A difference within about 3 standard errors is "
         "chance.",
         [12, 16, 16, 18, 18],
@@ -229,7 +307,7 @@ def _add_simulation(layout: Layout) -> None:
         Column("Trials up to the computed amount", None, "0.000%"),
         Column("Difference in standard errors", None, "0.0"),
     ]
-    sheet.table("A9", columns, len(buttons.PERCENTILES), name="simulation")
+    sheet.table("A9", columns, _PERCENTILE_ROWS, name="simulation")
 
 
 def _add_calibrated(layout: Layout) -> None:
@@ -237,7 +315,7 @@ def _add_calibrated(layout: Layout) -> None:
         "Calibrated",
         "Factors of the calibrated method",
         "All years count, weighted by volume, and theta is 2. At an age with fewer than five factors, sigma "
-        "is at least the size of mu, up to 0.05. Your exclusions, overrides and tail apply here too. The "
+        "is at least the size of mu, up to 0.05. Your other choices apply here too. The "
         "setting was back-tested on ten-year Schedule P paid triangles of single companies.",
         [7, 10, 10, 6, 10, 90],
         landscape=True,
@@ -249,31 +327,25 @@ def _add_zeff(layout: Layout) -> None:
     sheet = layout.sheet(
         "z_eff",
         "Effective z by sample size",
-        "The paper's table 1 in closed form, at the theta on the Factors sheet. With the add-in, "
+        "The paper's table 1 in closed form, at the theta on the Kreps sheet. With the add-in, "
         "=ZEFF(p, n) gives any other value.",
-        [12] + [11] * len(buttons.ZEFF_SIZES),
+        [12] + [11] * len(paper.ZEFF_SIZES),
     )
-    levels = buttons.ZEFF_LEVELS
+    levels = paper.ZEFF_LEVELS
     sheet.table("A5", [Column("Probability", None, "0.000%", values=levels, align="left")], len(levels))
     columns = [
-        Column("Infinite" if n == math.inf else f"n = {n}", None, "#,##0.000") for n in buttons.ZEFF_SIZES
+        Column("Infinite" if n == math.inf else f"n = {n}", None, "#,##0.000") for n in paper.ZEFF_SIZES
     ]
     sheet.table("B5", columns, len(levels), name="zeff_table")
 
 
 def _add_curves(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Curves", "The chart's points", "The probability that each total reserve is enough.", [16] * 5
-    )
+    note = "The probability that each total reserve is enough."
+    sheet = layout.sheet("Curves", "The chart's points", note, [15] * (1 + len(COLUMNS)))
     sheet.worksheet.fit_to_pages(1, 1)
-    named = zip(_HEADINGS, buttons.COMPARED, strict=True)
-    columns = [Column(heading, f"curve_{method}", PERCENT) for heading, method in named]
-    sheet.table(
-        "A5",
-        [Column("Total reserve", "curve_amounts", AMOUNT), *columns],
-        buttons.CURVE_POINTS,
-        name="curves",
-    )
+    columns = [Column(name, f"curve_{place}", PERCENT) for place, name in enumerate(COLUMNS)]
+    amounts = Column("Total reserve", "curve_reserves", AMOUNT)
+    sheet.table("A5", [amounts, *columns], paper.CURVE_POINTS, name="comparison_curves")
 
 
 TEMPLATE = Template("reserve", "Reserve ranges", _lay_out)
