@@ -22,6 +22,7 @@ _TOPICS = (
     "distributions",
     "payout",
     "reserve",
+    "review",
     "trend",
     "triangle",
     "zeff",
