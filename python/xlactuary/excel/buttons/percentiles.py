@@ -44,6 +44,4 @@ def labelled_percentiles(book: Book, results: str, *, inside: bool = False) -> P
     """The percentiles in the label cells left of the range `results`, or `inside` it as its first column."""
     if inside:
         return read_percentiles(book.read(results).column(0))
-    block = book.place(results)
-    labels = block.part(0, -1, block.height, 1)
-    return read_percentiles(book.read_block(labels, "Percentile"))
+    return read_percentiles(book.row_labels(results))

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import Anchor, Cells, Value
+from xlactuary._tables.number_text import DecimalMark
+
+
+class RangeError(InputError):
+    """A name is missing, or no longer points at one block of cells."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,10 @@ class Block:
         """A block placed from this one's top left cell, inside it or not."""
         return Block(self.sheet, self.top + down, self.left + across, height, width)
 
+    def overlaps(self, other: "Block") -> bool:
+        down = self.top <= other.bottom and other.top <= self.bottom
+        return self.sheet == other.sheet and down and self.left <= other.right and other.left <= self.right
+
 
 @dataclass(frozen=True)
 class CellFormula:
@@ -68,11 +78,8 @@ class Lines:
     hidden: bool
 
 
-class Book(Protocol):
-    """A workbook as a button's action sees it: through its workbook-level named ranges.
-
-    A name that is missing, or that no longer points at one block of cells, raises `InputError`.
-    """
+class _Ranges(Protocol):
+    """A workbook seen through its workbook-level named ranges. A bad name raises `RangeError`."""
 
     @property
     def title(self) -> str:
@@ -94,8 +101,17 @@ class Book(Protocol):
         """Say what long work is under way."""
 
 
-class Host(Book, Protocol):
+class Book(_Ranges, Protocol):
+    """A workbook as a button's action sees it: a range is given only if it is still by its labels."""
+
+    def row_labels(self, name: str) -> Cells:
+        """The label cells left of a range, which from then on may hold whatever the user typed."""
+
+
+class Host(_Ranges, Protocol):
     """A workbook as `press` sees it. Changes go in batches, since each call to Excel is slow."""
+
+    decimal_mark: DecimalMark | None
 
     def sheet_names(self) -> list[str]: ...
 

@@ -13,7 +13,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary._tables.cells import Cells, Rows, Value
 from xlactuary._tables.number_text import DecimalMark
-from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece
+from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece, RangeError
 from xlactuary.excel.hosts.com_values import from_excel, to_excel
 from xlactuary.excel.hosts.links import MacLink, WindowsLink, block_at
 
@@ -54,7 +54,7 @@ class LiveBook:
 
         self._app = book.app
         self._link = MacLink(book) if mac else WindowsLink(book)
-        self._decimal_mark = decimal_mark
+        self.decimal_mark = decimal_mark
         self._names = {name.casefold(): target for name, target in self._link.names().items()}
         self._places: dict[str, Block] = {}
         self._used: dict[str, Block] = {}
@@ -107,7 +107,7 @@ class LiveBook:
         check_limit(block.height * block.width, MAX_CELLS, "cells", argument=name)
         rows = [row + [None] * (block.width - len(row)) for row in self._rows(block)]
         rows += [[None] * block.width] * (block.height - len(rows))
-        return Cells(rows, name, block.anchor, decimal_mark=self._decimal_mark)
+        return Cells(rows, name, block.anchor, decimal_mark=self.decimal_mark)
 
     def entries(self, block: Block) -> Entries:
         found: Entries = {
@@ -211,12 +211,12 @@ class LiveBook:
 
     def _find(self, name: str) -> Block:
         if not self.has(name):
-            raise InputError(f"{self.title} has no range named {name}; start again with New from Template")
+            raise RangeError(f"{self.title} has no range named {name}; start again with New from Template")
         self._refuse_copied_sheet(name)
         # Not RefersToRange, which can give a sheet's own range of the same name.
         found = _BLOCK.fullmatch(self._names[name.casefold()])
         if found is None:
-            raise InputError(
+            raise RangeError(
                 f"the name {name} no longer points at one block of cells in {self.title}; "
                 "correct it in the Name Manager, or start again with New from Template"
             )

@@ -5,10 +5,13 @@ from os import PathLike
 from pathlib import Path
 
 from xlactuary._base.errors import InputError
-from xlactuary.excel.buttons import press
+from xlactuary.excel.buttons import buttons_of, press
+from xlactuary.excel.buttons.guard.memory import survey_piece
+from xlactuary.excel.buttons.guard.session import Session
 from xlactuary.excel.discovery import declared_in
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.templates.layout import Layout, Template
+from xlactuary.excel.templates.surveying import take_survey
 
 
 def templates() -> list[Template]:
@@ -26,7 +29,11 @@ def write_template(name: str, path: str | PathLike[str]) -> None:
         template.lay_out(layout)
         layout.close()
         book = FileBook(unsolved)
-        for button in template.presses:
-            press(book, button)
+        buttons = buttons_of(name)
+        if buttons.actions:
+            book.put([survey_piece(book, take_survey(book, buttons))])
+            for button in template.presses:
+                press(book, button)
+            Session(book, buttons, "").remember_example()
         book.recalculate()
         book.save(Path(path))

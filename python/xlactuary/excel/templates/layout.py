@@ -10,14 +10,15 @@ import xlsxwriter
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
 
 from xlactuary.excel.buttons import buttons_of, record
-from xlactuary.excel.templates.sheet import Formula, Sheet
-from xlactuary.excel.templates.style import FONT, LOOKS, Role
+from xlactuary.excel.buttons.guard.status import CHANGED, SOLVED, STATUS, UNSOLVED, WARNED, status_formula
+from xlactuary.excel.templates.sheet import Column, Formula, Sheet
+from xlactuary.excel.templates.style import AMBER_LOOK, FONT, LOOKS, Role
 
-SOLVED = "Solved: the results match the inputs."
-CHANGED = "Inputs have changed since the last Solve. Press Solve."
-UNSOLVED = "Not solved yet. Press Solve."
+__all__ = ["CHANGED", "SOLVED", "UNSOLVED", "WARNED", "Layout", "Template"]
 
-_CHANGES = "xlactuary_changes"
+_HIDDEN = "xlactuary"
+# Rows of the Readings sheet beyond one for each input.
+_SPARE_READINGS = 30
 _LAST_ROW = 1_048_576
 # A fixed date makes every build of a template the same file.
 _CREATED = datetime(2026, 1, 1)
@@ -84,30 +85,56 @@ class Layout:
         worksheet.set_row(0, 24)
         sheet.put("A1", title, Role.TITLE)
         sheet.note("A2", instructions, span=span or len(widths))
-        if self._inputs and "status" in self._addresses:
-            sheet.status("A3", Formula("=status"), good=SOLVED)
-        elif self._inputs:
-            formula = f'=IF({record.SOLVED},IF({_CHANGES}=0,"{SOLVED}","{CHANGED}"),"{UNSOLVED}")'
-            sheet.status("A3", Formula(formula), good=SOLVED, name="status")
+        if self._inputs:
+            is_first = STATUS not in self._addresses
+            formula = Formula(status_formula(_HIDDEN) if is_first else f"={STATUS}")
+            name = STATUS if is_first else None
+            sheet.status("A3", formula, good=SOLVED, doubtful=WARNED, name=name, span=span or len(widths))
         return sheet
 
     def close(self) -> None:
+        if self._inputs:
+            self._write_readings()
         self._write_record()
         self.workbook.close()
 
+    def _write_readings(self) -> None:
+        sheet = self.sheet(
+            "Readings",
+            "How the inputs were read",
+            "Each Solve writes here what needs a look, then one line for each input: how it was understood, "
+            "and what was ignored. Check the lines against your data before you rely on the results.",
+            [28, 76],
+        )
+        rows = len(self._inputs) + _SPARE_READINGS
+        columns = [Column("Input", align="left"), Column("Reading", align="left")]
+        sheet.table("A5", columns, rows, name=record.READINGS)
+        # Rows of no set height grow with their text.
+        for row in range(6, 6 + rows):
+            sheet.put(f"A{row}", None, Role.RESULT, text_wrap=True, valign="top", bold=True)
+            sheet.put(f"B{row}", None, Role.RESULT, text_wrap=True, valign="top")
+        amber = {
+            "type": "formula",
+            "criteria": '=$A6="Warning"',
+            "format": self.workbook.add_format(AMBER_LOOK),
+        }
+        sheet.worksheet.conditional_format(f"A6:B{5 + rows}", amber)
+
     def _write_record(self) -> None:
-        sheet = Sheet(self, self.workbook.add_worksheet("xlactuary"), [28, 22, 16, 16])
+        sheet = Sheet(self, self.workbook.add_worksheet(_HIDDEN), [28, 22, 16, 16])
         sheet.worksheet.hide()
         sheet.field("A1", "Template", record.TEMPLATE, self._template.name, role=Role.RESULT)
         sheet.field("A2", "Format version", record.FORMAT, record.FORMAT_VERSION, role=Role.RESULT)
-        sheet.field("A3", "Solved", record.SOLVED, False, role=Role.RESULT)
-        changes = Formula(f"=SUM(B6:C{6 + len(self._inputs)})")
-        sheet.field("A4", "Changes since the last Solve", _CHANGES, changes, role=Role.RESULT)
-        sheet.put("C4", Formula(f"=AND({record.SOLVED},{_CHANGES}=0)"))
-        sheet.name("xlactuary_current", "C4")
+        sheet.field("A3", "Solved", record.SOLVED, 0, role=Role.RESULT)
+        # A button also lists the inputs that only format 1 has.
+        inputs = [name for name in self._inputs if name in self._addresses]
+        changes = Formula(f"=SUM(B6:C{6 + len(inputs)})")
+        sheet.field("A4", "Changes since the last Solve", record.CHANGES, changes, role=Role.RESULT)
+        sheet.put("C4", Formula(f"=AND({record.SOLVED},{record.CHANGES}=0)"))
+        sheet.name(record.CURRENT, "C4")
         sheet.worksheet.write_row("A5", ["Input", "Changed cells", "Entries outside", "Rows compared"])
         column = 5
-        for row, name in enumerate(self._inputs, 6):
+        for row, name in enumerate(inputs, 6):
             worksheet, _, cells = self.address(name).removeprefix("=").rpartition("!")
             corners = [xl_cell_to_rowcol(corner) for corner in cells.split(":")]
             (top, left), (bottom, right) = corners[0], corners[-1]

@@ -10,7 +10,7 @@ from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 
 from xlactuary._tables.cells import Value
 from xlactuary.excel.templates.chart import Axis, Series, scatter_chart
-from xlactuary.excel.templates.style import GREEN, LIGHT_BLUE, Role
+from xlactuary.excel.templates.style import AMBER_LOOK, GREEN, LIGHT_BLUE, Role
 
 _LINE_POINTS = 13.5
 # Rows of a long input that are really filled in blue. A fill further down would print as empty pages.
@@ -117,9 +117,26 @@ class Sheet:
         self.put(first, text, Role.INPUT)
         self.name(name, first)
 
-    def status(self, cell: str, content: Formula, *, good: str, name: str | None = None) -> None:
-        """A line that is green while it reads `good`, and red otherwise."""
-        self.put(cell, content, Role.STATUS)
+    def status(
+        self,
+        cell: str,
+        content: Formula,
+        *,
+        good: str,
+        doubtful: str = "",
+        name: str | None = None,
+        span: int = 1,
+    ) -> None:
+        """A line that is green while it reads `good`, amber while it starts with `doubtful`, and else red."""
+        look = self.owner.format(Role.STATUS, text_wrap=span > 1, valign="top")
+        row, column = xl_cell_to_rowcol(cell)
+        if span > 1:
+            self.worksheet.merge_range(row, column, row, column + span - 1, "", look)
+        self._write(row, column, content, look)
+        if doubtful:
+            amber = self.owner.workbook.add_format(AMBER_LOOK)
+            starts = {"type": "text", "criteria": "begins with", "value": doubtful, "format": amber}
+            self.worksheet.conditional_format(cell, starts)
         green = self.owner.workbook.add_format({"font_color": GREEN})
         rule = {"type": "cell", "criteria": "==", "value": f'"{good}"', "format": green}
         self.worksheet.conditional_format(cell, rule)

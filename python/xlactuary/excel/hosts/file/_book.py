@@ -14,7 +14,8 @@ from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary._tables.cells import Anchor, Cells, Rows, Value
-from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece
+from xlactuary._tables.number_text import DecimalMark
+from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece, RangeError
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._calculation import Calculation
 from xlactuary.excel.hosts.file._charts import refreshed_charts
@@ -36,6 +37,8 @@ _LONGEST_TEXT = 32_767
 
 class FileBook:
     """An .xlsx or .xlsm workbook. The file is read once, and nothing reaches the disk until `save`."""
+
+    decimal_mark: DecimalMark | None = "."
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._workbook = Workbook(Package(Path(path)))
@@ -222,10 +225,10 @@ class FileBook:
     def _area(self, name: str) -> Area:
         found = self._workbook.names.get((None, name.lower()))
         if found is None:
-            raise InputError(f"{self.title} has no range named {name}")
+            raise RangeError(f"{self.title} has no range named {name}")
         area = self._workbook.block(found.tree)
         if area is None:
-            raise InputError(
+            raise RangeError(
                 f"the name {name} is ={found.text}, which is not one fixed block of cells: "
                 "correct it under Formulas, Name Manager"
             )

@@ -1,0 +1,1 @@
+"""What stands between a button's action and the user's sheet, the same for every template."""

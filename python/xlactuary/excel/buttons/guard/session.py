@@ -1,0 +1,289 @@
+"""One press of a button, from checking the sheet to the last write."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Rows
+from xlactuary.excel.buttons import record
+from xlactuary.excel.buttons.action import Buttons, Outcome
+from xlactuary.excel.buttons.guard import format_1, status
+from xlactuary.excel.buttons.guard.changes import Changes
+from xlactuary.excel.buttons.guard.example import example_cells, set_example_aside
+from xlactuary.excel.buttons.guard.guarded_book import GuardedBook
+from xlactuary.excel.buttons.guard.memory import (
+    Example,
+    Memory,
+    damaged,
+    load_memory,
+    load_survey,
+    memory_piece,
+)
+from xlactuary.excel.declaration import checked_arithmetic, to_cells
+from xlactuary.excel.hosts.book import Host, Lines, Piece
+from xlactuary.excel.report import Report, reporting
+
+# The buttons whose very job is to change what the user typed.
+_REWRITING = ("normalize", "zero")
+_CLEARED = "The data, what was selected for them, and the results are cleared."
+
+
+class Session:
+    def __init__(self, host: Host, buttons: Buttons, label: str) -> None:
+        self._host, self._buttons, self._label = host, buttons, label
+        self._is_format_1 = host.read(record.FORMAT).whole() == 1
+        survey = format_1.survey_of(buttons.template) if self._is_format_1 else load_survey(host)
+        if not survey:
+            raise damaged(host)
+        survey |= {
+            name: replace(survey[name], label=text) for name, text in buttons.labels.items() if name in survey
+        }
+        self._users = (*buttons.inputs, *buttons.settings)
+        self.book = GuardedBook(host, survey, self._users)
+        self._inputs = list(filter(self.book.has, buttons.inputs))
+        self._solved = host.read(record.SOLVED).raw[0, 0]
+        # The released Solve leaves TRUE or FALSE, and keeps no memory up to date.
+        is_released = self._is_format_1 and isinstance(self._solved, bool)
+        memory = None if is_released else load_memory(host)
+        if memory is None:
+            memory = (
+                format_1.recalled(self.book, buttons.template, buttons.data)
+                if self._is_format_1
+                else Memory()
+            )
+        self._memory = memory
+
+    def press(self, button: str) -> list[str]:
+        book, is_new = self.book, False
+        with self._in_sheet_words():
+            if button != "zero":
+                for name in self._inputs:
+                    book.frame(name)
+                    self._refuse_overrun(name)
+                is_new = set_example_aside(book, self._buttons, self._memory.example)
+            action = self._buttons.actions.get(button, lambda _: Outcome({}, [_CLEARED], solved=False))
+            with checked_arithmetic(), reporting() as report:
+                outcome = action(book)
+        summary = [*outcome.summary, *self._report_example(report)]
+        report.warnings = list(map(self._with_labels, report.warnings))
+        changes = Changes(book, self._memory.written, self._label)
+        if button == "zero":
+            self._zero(changes, outcome)
+        for name, value in outcome.writes.items():
+            self._write(changes, name, _rows(value), button)
+        if outcome.solved:
+            self._complete_readings(report, outcome)
+        example = {} if is_new or button == "zero" else self._example_after(changes, outcome, button)
+        self._commit(changes, replace(self._memory, example=example), outcome, report)
+        return [*summary, *report.lines()]
+
+    def enter(self, name: str, rows: Rows) -> None:
+        changes = Changes(self.book, self._memory.written, self._label)
+        changes.write_input(name, rows, typed_too=True, formulas_too=True)
+        # A selection that is entered is the user's, even if the example has the same.
+        example = {
+            key: cells
+            for key, cells in self._memory.example.items()
+            if key != name or key in self._buttons.data
+        }
+        memory = replace(self._memory, written=changes.written, example=example)
+        pieces = [*changes.pieces(), memory_piece(self._host, memory), self._solved_piece(bool(self._solved))]
+        self._host.check_pieces(pieces)
+        self._host.put(pieces)
+
+    def remember_example(self) -> None:
+        """Take what the template now holds for its example."""
+        names = filter(self.book.has, (*self._buttons.data, *self._buttons.judgements))
+        example = {name: cells for name in names if (cells := example_cells(self.book.entries(name)))}
+        self._host.put([memory_piece(self._host, replace(self._memory, example=example))])
+
+    @contextmanager
+    def _in_sheet_words(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            message = str(error)
+            if error.argument in self.book.survey:
+                message = self.book.label(error.argument) + message.removeprefix(error.argument)
+            message = self._with_labels(message)
+            if aside := [name for name in self.book.set_aside if name in self._inputs]:
+                message += (
+                    f". The data are new, so the example's entries in {self._list(aside)} count as cleared"
+                )
+            error.args = (message,)
+            raise
+
+    def _with_labels(self, text: str) -> str:
+        """Only a name with an underscore cannot be an ordinary word."""
+
+        def label(found: re.Match[str]) -> str:
+            return (
+                f'"{self.book.label(found[0])}"'
+                if found[0] in self._users and self.book.has(found[0])
+                else found[0]
+            )
+
+        return re.sub(r'(?<![\w"])(?<!range name, )[a-z]+(?:_[a-z0-9]+)+\b', label, text)
+
+    def _list(self, names: list[str]) -> str:
+        return ", ".join(f"{self.book.label(name)} ({self.book.place(name).address})" for name in names)
+
+    def _refuse_overrun(self, name: str) -> None:
+        """A paste that ran past the edge of its range would otherwise be cut short without a word."""
+        outside = record.outside_name(name)
+        if self._host.has(outside) and self._host.read(outside).raw[0, 0] != 0:
+            raise self.book.read(name).error(
+                "has entries just past its edge, which would be left out; "
+                "move them, or insert rows or columns inside the range and paste again"
+            )
+
+    def _report_example(self, report: Report) -> list[str]:
+        """A cleared selection changes the results, so it needs a look. A cleared name does not."""
+        names = list(self.book.set_aside)
+        selections = [name for name in names if name in self._inputs and _has_numbers(self.book, name)]
+        if selections:
+            report.warnings.append(
+                f"The data are new, so the example's entries were cleared from {self._list(selections)}. "
+                "Enter your own where you need them, and press Solve again."
+            )
+        others = [name for name in names if name not in selections]
+        return [f"The data are new, so the example's {self._list(others)} was cleared."] if others else []
+
+    def _zero(self, changes: Changes, outcome: Outcome) -> None:
+        buttons = self._buttons
+        cleared = (*buttons.data, *buttons.judgements, *buttons.replaceable)
+        for name in dict.fromkeys([*cleared, *self._memory.written]):
+            if name in outcome.writes or not self.book.has(name):
+                continue
+            if name in cleared:
+                changes.clear_input(name, buttons.cleared_to.get(name))
+            elif name not in self._users:
+                changes.clear_result(name)
+
+    def _write(self, changes: Changes, name: str, rows: Rows, button: str) -> None:
+        if not self.book.has(name):
+            # A button serves both formats, and writes the ranges of each.
+            if not self._is_format_1 and name not in format_1.survey_of(self._buttons.template):
+                raise InputError(
+                    f"{self._host.title} has no range named {name}; start again with New from Template"
+                )
+        elif name in self._users:
+            rewrites = button in _REWRITING
+            typed_too = rewrites or name in self._buttons.replaceable
+            changes.write_input(name, rows, typed_too=typed_too, formulas_too=rewrites)
+        elif button == "zero" and not rows:
+            changes.clear_result(name)
+        else:
+            changes.write_result(name, rows)
+
+    def _complete_readings(self, report: Report, outcome: Outcome) -> None:
+        """One line for each input, in order. Solver cells are Solve's answer, and get none."""
+        lines = {}
+        for name in self._inputs:
+            label, frame = self.book.label(name), self.book.frame(name)
+            if label in report.readings:
+                lines[label] = report.readings[label]
+            elif not (
+                name in self._buttons.replaceable
+                and name in outcome.writes
+                and name not in self._buttons.judgements
+            ):
+                lines[label] = status.plain_reading(self.book.read(name))
+            if label in lines and len(self.book.entries(name)) < len(self._host.entries(frame.block)):
+                lines[label] += "; ignored: the rows or columns that you inserted"
+        report.readings = lines | {
+            label: line for label, line in report.readings.items() if label not in lines
+        }
+
+    def _example_after(self, changes: Changes, outcome: Outcome, button: str) -> Example:
+        """The example is still the example once Normalize has scaled it."""
+        example = dict(self._memory.example)
+        for name in outcome.writes.keys() & example.keys() if button in _REWRITING else ():
+            cells = {
+                (row, at): value
+                for row, line in enumerate(changes.after(name))
+                for at, value in enumerate(line)
+            }
+            example[name] = example_cells({cell: value for cell, value in cells.items() if value is not None})
+        return example
+
+    def _commit(self, changes: Changes, memory: Memory, outcome: Outcome, report: Report) -> None:
+        host, book = self._host, self.book
+        if outcome.solved is not None:
+            memory.warnings = report.warnings if outcome.solved else []
+        text = status.warning_text(list(dict.fromkeys([*memory.warnings, *report.warnings])))
+        records = status.warning_pieces(book, text, format_1=self._is_format_1)
+        if outcome.solved:
+            records += [
+                self._copy(changes, name) for name in self._inputs if host.has(record.copy_name(name))
+            ]
+            if self._is_format_1:
+                records.append(status.hidden_readings(host, report))
+            else:
+                changes.write_result(
+                    record.READINGS, status.reading_rows(report, book.shape(record.READINGS)[0])
+                )
+        pieces, lines = changes.pieces(), self._lines(outcome.shown)
+        formulas = [name for name in self._buttons.formulas if book.has(name)]
+        filled = [Piece(book.place(name), [], book.label(name)) for name in formulas]
+        host.check_pieces([*pieces, *filled, *records, self._solved_piece(False)])
+        to_fit = status.status_cells(host) if len(text) != memory.room else []
+
+        # Until the last write the workbook is unsolved, and both old and new values count as the button's own.
+        both = {
+            name: memory.written.get(name, "") + changes.written.get(name, "")
+            for name in memory.written | changes.written
+        }
+        first = [self._solved_piece(False), memory_piece(host, replace(memory, written=both))]
+        solved = bool(self._solved) if outcome.solved is None else outcome.solved
+        last = [
+            memory_piece(host, replace(memory, written=changes.written, room=len(text))),
+            self._solved_piece(solved),
+        ]
+        for name in formulas:
+            host.fill_down(name)
+        host.put([*first, *pieces, *records])
+        host.hide(lines)
+        host.fit_text(to_fit, max(len(text), 1))
+        host.put(last)
+
+    def _solved_piece(self, solved: bool) -> Piece:
+        return Piece(self._host.place(record.SOLVED), [[float(solved)]], "the hidden sheet")
+
+    def _copy(self, changes: Changes, name: str) -> Piece:
+        """The input as it will stand, for the status to compare against."""
+        block = self._host.place(record.copy_name(name))
+        rows = changes.after(name)[: block.height]
+        width = max((at + 1 for row in rows for at, value in enumerate(row) if value is not None), default=0)
+        # An input that has outgrown its copy always shows as changed, which errs on the safe side.
+        return Piece(block, [row[: min(width, block.width)] for row in rows], "the hidden sheet")
+
+    def _lines(self, shown: Mapping[str, tuple[int | None, int | None]]) -> list[Lines]:
+        lines = []
+        for name, counts in shown.items():
+            frame = self.book.frame(name)
+            block = frame.block
+            for rows, count, places in zip((True, False), counts, (frame.rows, frame.columns), strict=True):
+                if count is None:
+                    continue
+                lines.append(Lines(block, rows, hidden=False))
+                if (start := next((at for at in places[count:] if at is not None), None)) is not None:
+                    rest = (
+                        block.part(start, 0, block.height - start)
+                        if rows
+                        else block.part(0, start, 1, block.width - start)
+                    )
+                    lines.append(Lines(rest, rows, hidden=True))
+        return lines
+
+
+def _has_numbers(book: GuardedBook, name: str) -> bool:
+    entries = book.entries(name)
+    return len(entries) > 1 or not all(isinstance(entry, str) for entry in entries.values())
+
+
+def _rows(value: object) -> Rows:
+    cells = to_cells(value)
+    return cells if isinstance(cells, list) else [[cells]]
