@@ -23,6 +23,8 @@ _PERIOD = re.compile(r"(?=.*\d)\S+( \S+)?")
 # With more cells than this unlike the shipped example's, it was solved again on another computer.
 _MOST_EDITS = 30
 _NOISE = 1e-9
+# The inputs that the released Solve filled in.
+_FILLED_INPUTS = ("overrides", "point_mass", "density")
 
 
 @functools.cache
@@ -48,7 +50,7 @@ def recalled(book: GuardedBook, template: str, data: tuple[str, ...]) -> Memory:
     names = {
         str(entry).strip() for copy in copies.values() for entry in copy.values() if isinstance(entry, str)
     }
-    written = {name: fingerprints(copy.values()) for name, copy in copies.items()}
+    written = {name: fingerprints(copy.values()) for name, copy in copies.items() if name in _FILLED_INPUTS}
     for name, entries in results.items():
         if (typed := unlike.get(name)) is None:
             typed = _out_of_character(entries, frozen["results"][name], names)

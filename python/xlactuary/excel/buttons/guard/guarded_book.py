@@ -170,8 +170,8 @@ class GuardedBook:
             line = cell[0] if rows else cell[1]
             if line not in places and margin.entries[line] is None:
                 raise CellError(
-                    f"{self.label(name)} ({block.part(*cell).address}): is in an inserted {_word(rows)}, which "
-                    f"is not read; move it, or label the {_word(rows)} to have it ignored"
+                    f"{self.label(name)} ({block.part(*cell).address}): is in an inserted {_word(rows)}, "
+                    f"which is not read; move it, or label the {_word(rows)} to have it ignored"
                 )
 
     def _check_partner(self, name: str, block: Block, extent: Extent, *, rows: bool) -> None:

@@ -12,6 +12,7 @@ from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.guard import format_1, status
 from xlactuary.excel.buttons.guard.changes import Changes
 from xlactuary.excel.buttons.guard.example import example_cells, set_example_aside
+from xlactuary.excel.buttons.guard.fingerprints import strangers
 from xlactuary.excel.buttons.guard.guarded_book import GuardedBook
 from xlactuary.excel.buttons.guard.memory import (
     Example,
@@ -140,16 +141,22 @@ class Session:
             )
 
     def _report_example(self, report: Report) -> list[str]:
-        """A cleared selection changes the results, so it needs a look. A cleared name does not."""
+        """A cleared selection changes the results, so it needs a look. A name or other data do not."""
         names = list(self.book.set_aside)
-        selections = [name for name in names if name in self._inputs and _has_numbers(self.book, name)]
+        selections = [name for name in names if self._held_selections(name)]
         if selections:
             report.warnings.append(
                 f"The data are new, so the example's entries were cleared from {self._list(selections)}. "
                 "Enter your own where you need them, and press Solve again."
             )
         others = [name for name in names if name not in selections]
-        return [f"The data are new, so the example's {self._list(others)} was cleared."] if others else []
+        return [f"The data are new, so the example was cleared from {self._list(others)}."] if others else []
+
+    def _held_selections(self, name: str) -> bool:
+        if name not in self._inputs or name in self._buttons.data:
+            return False
+        typed = strangers(self.book.entries(name), self._memory.written.get(name, ""))
+        return not self.book.set_aside[name].keys().isdisjoint(typed)
 
     def _zero(self, changes: Changes, outcome: Outcome) -> None:
         buttons = self._buttons
@@ -231,7 +238,7 @@ class Session:
         host.check_pieces([*pieces, *filled, *records, self._solved_piece(False)])
         to_fit = status.status_cells(host) if len(text) != memory.room else []
 
-        # Until the last write the workbook is unsolved, and both old and new values count as the button's own.
+        # Until the last write the workbook is unsolved, and old and new values both count as its own.
         both = {
             name: memory.written.get(name, "") + changes.written.get(name, "")
             for name in memory.written | changes.written
@@ -277,11 +284,6 @@ class Session:
                     )
                     lines.append(Lines(rest, rows, hidden=True))
         return lines
-
-
-def _has_numbers(book: GuardedBook, name: str) -> bool:
-    entries = book.entries(name)
-    return len(entries) > 1 or not all(isinstance(entry, str) for entry in entries.values())
 
 
 def _rows(value: object) -> Rows:
