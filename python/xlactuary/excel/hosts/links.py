@@ -31,7 +31,7 @@ def block_at(sheet: str, address: str) -> Block:
     return Block(sheet, top, left, bottom - top + 1, right - left + 1)
 
 
-class _Link:
+class _ExcelLink:
     # How many places one macro call is given.
     _places_a_call: int
 
@@ -82,7 +82,7 @@ class _Link:
         raise NotImplementedError
 
 
-class WindowsLink(_Link):
+class WindowsLink(_ExcelLink):
     _places_a_call = 500
 
     def __init__(self, book: Any) -> None:
@@ -129,7 +129,7 @@ class WindowsLink(_Link):
         return self._application.Run(_MACROS + macro, self.title, *given)
 
 
-class MacLink(_Link):
+class MacLink(_ExcelLink):
     """Apple events carry no arrays to a macro, and may cut a long argument short."""
 
     _places_a_call = 1

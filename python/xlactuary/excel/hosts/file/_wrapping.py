@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping
 from copy import deepcopy
 
-from pyopenvba.formula._calc.values import Area
-
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._grid import a1
+from xlactuary.excel.hosts.file._pyopenvba import Area
 from xlactuary.excel.hosts.file._sheet import Sheet
 
 _LINE_POINTS = 13.5
