@@ -1,5 +1,6 @@
 """The credibility method. Expected figures come from tests/support/reserve_oracle.py unless said."""
 
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -258,6 +259,8 @@ def test_an_estimate_becomes_the_mean():
     means = np.array([origin.mean for origin in plain.by_origin])
     assert [origin.mean for origin in found.by_origin] == pytest.approx(means * 70_000 / plain.mean)
     assert reserve_range(RAA, estimate=means).quantile(P) == pytest.approx(plain.quantile(P))
+    newest_first = reserve_range(RAA, estimate=pd.Series(means, range(1981, 1991))[::-1])
+    assert [origin.mean for origin in newest_first.by_origin] == means.tolist()
     assert reserve_range(THIN["one origin"], estimate=[0, 4, 9]).by_origin[2].sd > 0
 
 
@@ -317,3 +320,27 @@ def test_refusals(options, message):
 def test_no_option_is_ignored(options, message):
     with pytest.raises(InputError, match=message):
         reserve.reserve_distribution(RAA, **options)
+
+
+def test_the_bounds_that_keep_a_freak_age_in_check():
+    freak = blend_factors([[10, 1000, 1100], [20, 2000], [30]], benchmark=[2, 1.1])
+    assert freak.prior[1] - 1 == pytest.approx(0.1 * (1 + SETTINGS.carry * (10 - 1)))
+    assert blend_factors([[10, -30], [20, -60], [30, -90], [5]]).factors.tolist() == [0.01]
+    for last, following in ((1.01, 1.005), (1.2, 1.17)):
+        assert blend_factors(RAA, benchmark=[1.1, last]).benchmark[2] == pytest.approx(following)
+
+
+def test_random_rough_triangles_get_a_finite_range():
+    rng = np.random.default_rng(11)
+    for _ in range(int(os.environ.get("XLACTUARY_SWEEP", "30"))):
+        size = int(rng.integers(3, 8))
+        payments = rng.gamma(0.5, 100, (size, size)) * rng.choice([1, 0, -0.3], (size, size), p=[0.7, 0.2, 0.1])
+        paid = (payments * 0.6 ** np.arange(size)).cumsum(axis=1).tolist()
+        table = [["Cumulative", *range(12, 12 * size + 1, 12)]]
+        table += [[2001 + origin, *row[: size - origin]] for origin, row in enumerate(paid)]
+        table[1][2] = None if size > 3 and rng.random() < 0.3 else table[1][2]
+        triangle = read_triangle(table, last_months=rng.choice([None, 3, 9]))
+        found = reserve_range(triangle, benchmark=rng.choice(list(BENCHMARKS)), tail=rng.choice([1, 0.98, 1.2]))
+        assert np.all(np.diff(found.quantile(P)) >= 0)
+        assert found.quantile(0.01) <= found.mean <= found.tvar(0.5) < np.inf
+        assert all(warning.endswith(".") for warning in found.warnings)

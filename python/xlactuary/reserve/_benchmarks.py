@@ -52,7 +52,7 @@ def benchmark_for(triangle: Triangle, benchmark: Any) -> Benchmark:
     if benchmark is None or isinstance(benchmark, str):
         key = line_key(benchmark or "")
         factors = np.array(BENCHMARK_FACTORS[key])
-        years = 12.0 * np.arange(1, factors.size + 2)
+        years = 12 * np.arange(1, factors.size + 2, dtype=np.float64)
         return Benchmark(
             BENCHMARKS.get(key, ALL_LINES), _from_accident_years(years, factors, triangle), years[-1]
         )

@@ -11,12 +11,18 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import as_vector, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
-from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts, ratios_used
+from xlactuary.development._links import (
+    Exclusion,
+    excluded_ratios,
+    link_amounts,
+    partial_last_factor,
+    ratios_used,
+)
 from xlactuary.reserve import _settings
 from xlactuary.reserve._benchmarks import ALL_LINES, benchmark_for
 from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, checked_years, own_selections
 from xlactuary.reserve._credibility import LEAST_FACTOR, Experience, blend_development
-from xlactuary.reserve._factors import listed
+from xlactuary.reserve._factors import PART_PERIOD, listed
 from xlactuary.triangle import Triangle
 
 BLEND_HEADINGS = (
@@ -110,6 +116,9 @@ def blend_factors(
     excluded = excluded_ratios(triangle, exclude)
     used = ratios_used(triangle, min(checked_years(years) or len(excluded), len(excluded))) & ~excluded
     before, after = (np.where(used, amounts, 0) for amounts in link_amounts(triangle))
+    if stretched := np.isfinite(factor := partial_last_factor(triangle)):
+        row = np.isfinite(triangle.values[:, -1]).argmax()
+        before[row, -1], after[row, -1] = triangle.values[row, -2] * np.array([1, factor])
     origin_years = np.arange(len(before)) * (triangle.origin_months or 12) / 12
     seen = Experience(
         before, after - before, triangle.latest, triangle.latest_columns, origin_years, np.diff(ages) / 12
@@ -120,6 +129,7 @@ def blend_factors(
         said = {
             f"selected in place of the blend of {1 + found.blend[step]:.4f}": np.isfinite(chosen[step]),
             f"{listed(triangle, excluded[:, step])} excluded": excluded[:, step].any(),
+            PART_PERIOD: stretched and step == ages.size - 2,
             "no usable ratio, so the scaled benchmark alone": np.isnan(found.own[step]),
             "benchmark extrapolated past its last age": ages[step + 1] > outside.last_age,
             f"raised to {LEAST_FACTOR}": found.factors[step] == LEAST_FACTOR,

@@ -21,7 +21,7 @@ from xlactuary.development import average_factors
 from xlactuary.development._links import link_amounts
 from xlactuary.reserve import _doubts
 from xlactuary.reserve._checks import checked_amounts, checked_probabilities, checked_triangle
-from xlactuary.reserve._part_year import Standing, partial_last_factor, standing
+from xlactuary.reserve._part_year import Standing, standing
 from xlactuary.triangle import Triangle
 
 DEFAULT_TRIALS = 10_000
@@ -106,7 +106,6 @@ def bootstrap_reserves(triangle: Any, *, trials: int = DEFAULT_TRIALS, seed: int
     most = min(MAX_TRIALS, _MAX_CELLS // triangle.values.size)
     trials, rng = whole_number(trials, "trials", least=1, most=most), seeded_generator(seed)
     factors = average_factors(triangle).factors
-    factors[-1] = np.nan_to_num(partial_last_factor(triangle), nan=factors[-1])
     at = standing(triangle, factors)
     needed = at.ahead[triangle.latest != 0].any(axis=0)[at.opening.size :]
     if (lacking := np.flatnonzero(np.isnan(factors) & needed)).size:

@@ -83,7 +83,7 @@ def prior_error(development: Floats, settings: Settings) -> Floats:
 
 def variance_shape(development: Floats) -> Floats:
     """b (1 + b): the variance of a unit amount that grows by b in independent payments, per dispersion."""
-    return np.abs(development) * (1 + np.abs(development))
+    return np.asarray(np.abs(development) * (1 + np.abs(development)))
 
 
 def _usual_amounts(seen: Experience, benchmark: Floats) -> Floats:

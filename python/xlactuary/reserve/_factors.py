@@ -17,10 +17,9 @@ from xlactuary._base.checks import check_choice
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
 from xlactuary.development._averages import settled_ages
-from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts
+from xlactuary.development._links import Exclusion, excluded_ratios, link_amounts, partial_last_factor
 from xlactuary.reserve._chain_ladder import link_ratios
 from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, checked_years, own_selections
-from xlactuary.reserve._part_year import partial_last_factor
 from xlactuary.triangle import Triangle
 
 PAPER_METHODS = (*zeff.METHODS, "calibrated")
@@ -32,6 +31,7 @@ PAPER_GUESS = 0.001
 # Late payments come in lumps, so `calibrated` takes a thinly observed sigma to be at least mu, up to this.
 # More widens its range. tests/reserve/test_factors.py holds it.
 _LARGEST_LATE_FLOOR = 0.05
+PART_PERIOD = "the only ratio is for part of the period, so it is scaled up"
 _ROUNDING = 1e-13
 _MOST_NAMES = 12
 
@@ -109,9 +109,7 @@ def estimate_factors(
         row.name(triangle, (excluded & recent & ~unusable)[:, age], "excluded")
         row.name(triangle, (excluded & ~recent)[:, age], "excluded, but older than the years in use")
     if np.isfinite(stretched := partial_last_factor(triangle)):
-        rows[-1] = _Row(
-            log(stretched), 0.0, 1, 1, ["the only ratio is for part of the period, so it is scaled up"]
-        )
+        rows[-1] = _Row(log(stretched), 0.0, 1, 1, [PART_PERIOD])
     settled = settled_ages(np.array([row.mu for row in rows]))
     for age, row in enumerate(rows):
         if np.isfinite(chosen[age]):

@@ -61,7 +61,8 @@ class Model:
     def to_occur(self) -> Floats:
         """By origin, the cost of accidents after the valuation date at the median factors."""
         logs = np.append([step.mu for step in self.steps], 0)[::-1].cumsum()[::-1]
-        return (self.triangle.latest - self.amounts) * np.exp(np.minimum(logs[self.first_steps], 200))
+        growth: Floats = np.exp(np.minimum(logs[self.first_steps], 200))
+        return (self.triangle.latest - self.amounts) * growth
 
 
 def build_model(table: Any, method: str, factors: Any, theta: float | None) -> Model:

@@ -34,7 +34,7 @@ def standing(triangle: Triangle, factors: Floats) -> Standing:
     ages, now, columns = triangle.ages, triangle.latest_ages, triangle.latest_columns
     basis = exposure_basis(triangle, None)
     occurred = shares_occurred(triangle, basis)
-    ahead = 1.0 * (np.arange(-1, factors.size) >= columns[:, None])
+    ahead = (np.arange(-1, factors.size) >= columns[:, None]).astype(np.float64)
     partial = np.flatnonzero(now < ages[columns])
     if partial.size == 0:
         return Standing(ages, np.empty(0), ahead[:, 1:], occurred)
@@ -51,12 +51,3 @@ def standing(triangle: Triangle, factors: Floats) -> Standing:
     if ends.min() > 0:
         return Standing(ages, np.empty(0), ahead[:, 1:], occurred)
     return Standing(starts, np.exp(whole[:1]), ahead, occurred)
-
-
-def partial_last_factor(triangle: Triangle) -> float:
-    """The last factor, if the only amount at the last age is on a partial diagonal. Otherwise NaN."""
-    (row, *others), (start, end) = np.flatnonzero(np.isfinite(triangle.values[:, -1])), triangle.ages[-2:]
-    (before, after), age = triangle.values[row, -2:], triangle.cell_ages[row, -1]
-    if others or age == end or not (before > 0 and after > 0):
-        return np.nan
-    return float((after / before) ** ((end - start) / (age - start)))

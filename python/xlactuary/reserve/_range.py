@@ -15,6 +15,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_POINTS, MAX_TRIALS, check_limit
 from xlactuary._base.results import Result, amount_text, scalar_or_array
 from xlactuary.development._links import Exclusion
+from xlactuary.development._origins import _labels, origin_row
 from xlactuary.reserve import _doubts, _settings
 from xlactuary.reserve._benchmarks import benchmark_for
 from xlactuary.reserve._blend import GUESSED_ERROR, Blend, blend_factors, checked_blend
@@ -152,7 +153,7 @@ def reserve_range(
     Args:
         triangle: Cumulative paid amounts: a `Triangle`, or any table that `read_triangle` takes.
         benchmark: A line from `BENCHMARKS`, None for all lines, or your own factors. See `blend_factors`.
-        estimate: A selected reserve, in total or for each origin, oldest first. It becomes the mean.
+        estimate: A selected reserve, which becomes the mean: a total, or by origin label, or oldest first.
         factors: Selected age-to-age factors to use in place of the blend, or a whole `Blend`.
         exclude: Link ratios to leave out, as for `development.average_factors`.
         tail: The factor from the last age to ultimate.
@@ -220,6 +221,10 @@ def _centred(model: Moments, estimate: ArrayLike, triangle: Triangle) -> Moments
     amounts, count = as_vector(estimate, "estimate"), len(triangle.origins)
     refuse(~(np.abs(amounts) < 1e100), "must be an amount", "estimate")
     if amounts.size == count:
+        if (labels := _labels(estimate)) is not None:
+            rows = [origin_row(triangle, label, "estimate", place) for place, label in enumerate(labels)]
+            refuse(np.bincount(rows, minlength=count)[rows] > 1, "this origin comes twice", "estimate")
+            amounts = amounts[np.argsort(rows)]
         mean = np.append(amounts, amounts.sum())
     elif amounts.size == 1:
         sizes = model.gross[:-1] if model.gross.any() else np.abs(triangle.latest)

@@ -18,7 +18,7 @@ class Settings:
     variance_k: float  # degrees of freedom at which an age's own variance gets half the weight
     shock: float  # standard deviation of the trend common to all future payments, for each year ahead
     freedom: float  # degrees of freedom of the variance as a whole; fewer give heavier tails
-    # These three matter only on thin triangles.
+    # These three matter mainly on thin triangles.
     small_amount: float  # an amount under this share of the usual one is as noisy as one of that size
     thin_dispersion: float  # the dispersion, over an origin's usual size, where no ratios show it
     shift: float  # standard deviations by which the reserve can fall below zero

@@ -89,7 +89,7 @@ def test_selected_factors_in_any_form(method):
     plain = [row[1] for row in table[1:]]
     ages = [f"{age}-{age + 12}" for age in range(12, 109, 12)]
     expected = RESERVE_INV(0.9, RAA, method, table)
-    for form in (plain, [[factor] for factor in plain], [[*ages, "Tail"], plain]):
+    for form in (plain, [[factor] for factor in plain], [[*ages, "Tail"], plain], table[1:]):
         assert RESERVE_INV(0.9, RAA, method, form) == pytest.approx(expected)
     assert expected != pytest.approx(RESERVE_INV(0.9, RAA, method), rel=0.01)
     assert "include the tail" in RESERVE_TABLE(RAA, method, table)[-1][-1]

@@ -11,6 +11,7 @@ from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Rows, Value, keyword, locate
 from xlactuary.development import DevelopmentFactors
+from xlactuary.excel.ranges.development import known as known
 from xlactuary.excel.ranges.development import read_exclusions as read_exclusions
 from xlactuary.excel.ranges.development import read_selections
 from xlactuary.excel.report import show_reading
@@ -197,10 +198,6 @@ def quantiles(distribution: Reserve, probabilities: Sequence[float]) -> list[Val
     """One quantile beyond reach does not cost a table its others."""
     amounts = distribution.quantile(probabilities, strict=False).tolist()
     return [OUT_OF_REACH if math.isnan(amount) else amount for amount in amounts]
-
-
-def known(number: float) -> float | None:
-    return None if math.isnan(number) else number
 
 
 def _has_tail(triangle: Triangle, factors: Any) -> bool:
