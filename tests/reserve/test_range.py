@@ -332,15 +332,19 @@ def test_the_bounds_that_keep_a_freak_age_in_check():
 
 def test_random_rough_triangles_get_a_finite_range():
     rng = np.random.default_rng(11)
-    for _ in range(int(os.environ.get("XLACTUARY_SWEEP", "30"))):
+    for _ in range(int(os.environ.get("XLACTUARY_FUZZ_TRIALS", "30"))):
         size = int(rng.integers(3, 8))
-        payments = rng.gamma(0.5, 100, (size, size)) * rng.choice([1, 0, -0.3], (size, size), p=[0.7, 0.2, 0.1])
+        payments = rng.gamma(0.5, 100, (size, size)) * rng.choice(
+            [1, 0, -0.3], (size, size), p=[0.7, 0.2, 0.1]
+        )
         paid = (payments * 0.6 ** np.arange(size)).cumsum(axis=1).tolist()
         table = [["Cumulative", *range(12, 12 * size + 1, 12)]]
         table += [[2001 + origin, *row[: size - origin]] for origin, row in enumerate(paid)]
         table[1][2] = None if size > 3 and rng.random() < 0.3 else table[1][2]
         triangle = read_triangle(table, last_months=rng.choice([None, 3, 9]))
-        found = reserve_range(triangle, benchmark=rng.choice(list(BENCHMARKS)), tail=rng.choice([1, 0.98, 1.2]))
+        found = reserve_range(
+            triangle, benchmark=rng.choice(list(BENCHMARKS)), tail=rng.choice([1, 0.98, 1.2])
+        )
         assert np.all(np.diff(found.quantile(P)) >= 0)
         assert found.quantile(0.01) <= found.mean <= found.tvar(0.5) < np.inf
         assert all(warning.endswith(".") for warning in found.warnings)
