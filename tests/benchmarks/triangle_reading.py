@@ -13,7 +13,7 @@ import pandas as pd
 
 from tests.support.triangle_layouts import layouts
 from xlactuary import InputError
-from xlactuary.triangle import read_triangle
+from xlactuary.triangle import as_triangle, read_triangle
 
 
 def outcome(table, expected):
@@ -24,6 +24,29 @@ def outcome(table, expected):
     ages = 12 * np.arange(1, len(expected) + 1)
     same = np.array_equal(triangle.values, expected, equal_nan=True) and np.array_equal(triangle.ages, ages)
     return "read" if same and triangle.origin_months == 12 else "misread"
+
+
+def is_taken_for_increments(values):
+    table = [
+        ["Origin", *range(12, 12 * len(values) + 1, 12)],
+        *([1988 + k, *row] for k, row in enumerate(values)),
+    ]
+    try:
+        as_triangle(table)
+    except InputError as error:
+        return "as in an incremental" in str(error)
+    return False
+
+
+def print_increments(uppers):
+    """How the test for increments does on the triangles that have paid something in each first year."""
+    uppers = [upper for upper in uppers if np.all(upper[:, 0] > 0)]
+    print("\n| Amounts | Triangles | Refused as increments |\n|---|---|---|")
+    for name, tables in (
+        ("cumulative", uppers),
+        ("incremental", [np.diff(upper, prepend=0) for upper in uppers]),
+    ):
+        print(f"| {name} | {len(tables)} | {sum(map(is_taken_for_increments, tables))} |")
 
 
 def main(path, *sizes):
@@ -39,6 +62,9 @@ def main(path, *sizes):
         print(f"\n| Layout, {size} by {size} | Read | Refused | Misread |\n|---|---|---|---|")
         for name, count in counts.items():
             print(f"| {name} | {count['read']} | {count['refused']} | {count['misread']} |")
+        total = sum(counts.values(), Counter())
+        print(f"| all | {total['read']} | {total['refused']} | {total['misread']} |")
+        print_increments([np.where(observed, square[:size, :size], np.nan) for square in squares])
 
 
 if __name__ == "__main__":

@@ -214,6 +214,11 @@ def _classify_texts(texts: list[str], default_mark: DecimalMark | None) -> tuple
     return meanings[places, 0], meanings[places, 1]
 
 
+def is_excel_error(cell: object) -> bool:
+    """Whether a cell of the kind ERROR is Excel's own, such as #N/A, and not infinity or an object."""
+    return isinstance(cell, str) or (isinstance(cell, int) and cell in ERROR_CODES)
+
+
 def says_missing(cell: object) -> bool:
     """Whether the cell is a mark that programs and people put for "no figure", such as NaN or n/a."""
     return tidy_text(str(cell)).casefold() in _MISSING

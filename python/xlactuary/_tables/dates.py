@@ -26,6 +26,17 @@ YEAR = r"(?P<year>(?:19|20|21)\d\d)"
 SHORT_YEAR = r"'?(?P<year>(?:19|20|21)?\d\d)"
 GAP = r"[-/._, ]*"
 
+_FOREIGN_NAMES = (
+    *("januar|janv|janvier|ene|enero|gen", "februar|f\u00e9vr|f\u00e9vrier|febrero|fev"),
+    *("m\u00e4r|m\u00e4rz|mrz|mars|marzo|mrt", "avr|avril|abr|abril", "mai|mei|mayo|mag"),
+    *("juni|juin|junio|giu", "juli|juil|juillet|julio|lug", "ao\u00fbt|ago|agosto"),
+    *("septembre|septiembre", "okt|oktober|octobre|octubre|ott", "novembre|noviembre"),
+    "dez|dezember|d\u00e9c|d\u00e9cembre|dic|diciembre",
+)
+_FOREIGN_MONTH = re.compile(
+    rf"(?<![^\W\d])(?:{'|'.join(f'({names})' for names in _FOREIGN_NAMES)})(?![^\W\d])"
+)
+
 # Two-digit years run from 1960 to 2059.
 _CENTURY_PIVOT = 60
 # Serial numbers of five digits, 1927 to 2173. A smaller number is more likely a year, an age or an amount.
@@ -51,6 +62,13 @@ def full_year(text: str) -> int:
     return year if year >= 100 else year + (2000 if year < _CENTURY_PIVOT else 1900)
 
 
+def in_english(text: str) -> str:
+    """Lower-case text with a month's name in another western European language translated."""
+    if text.isascii() and not text.islower():
+        return text
+    return _FOREIGN_MONTH.sub(lambda match: MONTH_NAMES[(match.lastindex or 1) - 1].lower(), text)
+
+
 def month_number(text: str) -> int:
     """From 1 to 12, for digits or a month's name."""
     return int(text) if text.isdecimal() else [name[:3] for name in MONTH_NAMES].index(text[:3].title()) + 1
@@ -73,7 +91,7 @@ def in_words(day: date) -> str:
 
 def text_date(text: str, *, day_first: bool = False) -> date | None:
     """The day that a text names, without its time of day. `day_first` settles 1/4/2019."""
-    text = text.strip().casefold()
+    text = in_english(text.strip().casefold())
     if serial := _SERIAL.fullmatch(text):
         return _SERIAL_DAY_ZERO + timedelta(int(serial[1]))
     text = _TIME.sub("", text) if ":" in text else text

@@ -1,4 +1,4 @@
-"""A pandas DataFrame or Series as a block of cells, without importing pandas."""
+"""A pandas DataFrame or Series as a block of cells."""
 
 from typing import Any
 
@@ -37,8 +37,8 @@ def frame_cells(frame: Any) -> NDArray[Any]:
         frame = frame.to_frame(frame.name or "Amount")
     cells = np.full((top + len(frame), left + frame.shape[1]), None, dtype=object)
     cells[top:, left:] = _objects(frame)
-    if left:
-        cells[top:, :left] = _objects(frame.index.set_names([None] * left).to_frame())
+    for level in range(left):
+        cells[top:, level] = _objects(frame.index.get_level_values(level))
     if top:
         names = [*frame.index.names[:left], *_names(frame)]
         cells[0] = [_plain(name) for name in names]
@@ -49,11 +49,15 @@ def _names(frame: Any) -> list[object]:
     return [name[-1] if isinstance(name, tuple) else name for name in frame.columns.tolist()]
 
 
-def _objects(frame: Any) -> NDArray[np.object_]:
-    cells = np.where(frame.notna().to_numpy(dtype=bool), frame.astype(object).to_numpy(), None)
-    for column, dtype in enumerate(frame.dtypes):
-        if not isinstance(dtype, np.dtype) and dtype.kind == "O":
-            cells[:, column] = [_plain(cell) for cell in cells[:, column]]
+def _objects(part: Any) -> NDArray[np.object_]:
+    """A frame's values, or one level of its index."""
+    import pandas as pd  # loaded already, since the caller has a frame
+
+    cells: NDArray[np.object_] = np.array(part.to_numpy(dtype=object))
+    cells[pd.isna(cells)] = None
+    for column in cells.reshape(len(cells), -1).T if cells.size else ():
+        if isinstance(next((cell for cell in column if cell is not None), None), pd.Period):
+            column[:] = [_plain(cell) for cell in column]
     return cells
 
 

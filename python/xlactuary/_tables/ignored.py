@@ -59,6 +59,7 @@ def _named(cells: Cells, rows: list[int], noun: str) -> list[str]:
     for row in rows[:_MOST_NAMED]:
         first = int(cells.filled[row].argmax())
         label = cells.take([row], [first]).texts()[0] if cells.kinds[row, first] == Kind.TEXT else ""
-        names.append(f"{label[:_LONGEST_NAME]} {noun}" if label else f"a {noun} of numbers")
+        holds = "of numbers" if np.nan_to_num(cells.take([row]).known_numbers()).any() else "without amounts"
+        names.append(f"{label[:_LONGEST_NAME]} {noun}" if label else f"a {noun} {holds}")
     more = len(rows) - len(names)
     return list(dict.fromkeys(names)) + ([f"{more:,} more {noun}{'s' * (more > 1)}"] if more else [])

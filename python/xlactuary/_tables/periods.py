@@ -14,7 +14,7 @@ from xlactuary._tables.dates import GAP, MONTH, SHORT_YEAR, YEAR
 from xlactuary._tables.number_text import tidy_text
 
 # Books often close a few days before the month does.
-_FIRST_CLOSING_DAY = 28
+FIRST_CLOSING_DAY = 28
 _LONGEST_LABEL = 60
 
 _YEAR_WORDS = r"(?:[acfpru]y|uwy?|f?ye|(?:accident|policy|underwriting|report|calendar|fiscal) ?y(?:ea)?r)"
@@ -42,6 +42,10 @@ _STRADDLING = re.compile(rf"{SHORT_YEAR} ?(?P<mark>[-/]) ?(?P<next>(?:19|20|21)?
 # Words around a period, as in "Paid as of 12/31/2019" or "2019 (est.)".
 _PREFIX = re.compile(rf"(?:(?!{MONTH}|[acp]?q(?:tr|uarter)? ?\d|[hs]\d)[^\W\d_]+|[ _@:.(-])*")
 _SUFFIX = re.compile(rf"(?:[ *)]|\([^\d()]*\)|(?<= )(?!{MONTH})[a-z]+|(?<=\d)(?:ye|[acfpu]y))+$")
+# These change what the period means, so they cannot be ignored.
+_PART_OF_PERIOD = re.compile(
+    r"\b(mid|ytd|to date|part\w*|half|early|start|begin\w*|spring|summer|fall|autumn)\b"
+)
 _FISCAL = re.compile(r"(?<![a-z])(fye?|fiscal|financial y(ea)?rs?)(?![a-z])")
 
 
@@ -84,15 +88,19 @@ class Periods:
 def read_periods(labels: Sequence[str], *, bare_years: bool = False) -> Periods | None:
     """The periods, if all the labels are written in one known way. One label alone is often ambiguous.
 
-    `bare_years` takes 98, 99, 0, 1 as years, for a caller that knows the labels to be periods.
+    `bare_years` takes 98, 99, 0, 1 as years, though not 1, 2, 3, for a caller that expects periods.
     """
-    if not labels or len(labels[0]) > _LONGEST_LABEL or (len(labels[0]) < 3 and not bare_years):
+    if not labels or not 0 < len(labels[0]) <= _LONGEST_LABEL:
+        return None
+    if len(labels[0]) < 4 and labels[0][0] != "'" and not bare_years:
         return None
     distinct = {label: place for place, label in enumerate(dict.fromkeys(labels))}
     if len(distinct) > 1 and read_periods(labels[:1], bare_years=bare_years) is None:
         return None
-    texts = [tidy_text(label[: _LONGEST_LABEL + 1]).casefold() for label in distinct]
+    texts = [dates.in_english(tidy_text(label[: _LONGEST_LABEL + 1]).casefold()) for label in distinct]
     if bare_years and all(len(text) <= 2 and text.isdecimal() for text in texts):
+        if "1" in texts and "99" not in texts and len(texts) > 1:
+            return None
         texts = [f"'{int(text):02}" for text in texts]
     periods = _read(texts)
     if periods is None and (cores := list(map(_core, texts))) != texts:
@@ -118,6 +126,8 @@ def names_fiscal_years(text: str) -> bool:
 
 
 def _core(text: str) -> str:
+    if _PART_OF_PERIOD.search(text):
+        return text
     prefix = _PREFIX.match(text)
     return _SUFFIX.sub("", text[prefix.end() if prefix else 0 :])
 
@@ -167,7 +177,7 @@ def _dated_periods(texts: list[str]) -> Periods | None:
     """Periods begin on first days and end on last days, which also tells 1/4/2019 from 4/1/2019."""
     for days in dates.date_readings(texts):
         first = np.array([day.day == 1 for day in days])
-        if not all(day.day == 1 or day.day >= _FIRST_CLOSING_DAY for day in days):
+        if not all(day.day == 1 or day.day >= FIRST_CLOSING_DAY for day in days):
             continue
         edges = np.array([12 * day.year + day.month for day in days]) - first
         spacing = _spacing(edges)

@@ -11,6 +11,7 @@ from xlactuary._tables import totals
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
 from xlactuary._tables.ignored import ignored
+from xlactuary._tables.number_text import tidy_text
 
 # Lines that are searched for the end of a title. More would let a list of text pass for one.
 _MOST_TITLES = 12
@@ -19,9 +20,12 @@ _FAILED_NUMBER = re.compile(
     r"n\.?/?a\.?|nan|null|none|missing|tb[ad]|-?inf|[\W\d]*[a-z]?[\W\d]*\d[\W\d]*|\W+"
 )
 _UNIT = re.compile(
-    r"[(\[]?(in )?([-%#$\u20ac\u00a3\u00a5]|usd|eur|gbp|chf|no\.?|number|units?|thousands|millions|dollars"
-    r"|(month|quarter|year)s|(?=[$\u20ac\u00a3])\W ?('?000s?|[km])|000s)[)\]]?"
+    r"[(\[]?(in )?(-+|[%#$\u20ac\u00a3\u00a5]|usd|eur|gbp|chf|no\.?|number|units?|thousands|millions|dollars"
+    r"|(month|quarter|year)s"
+    r"|(?=[$\u20ac\u00a3])\W ?('?000s?|[km])|'?000s|(usd|eur|gbp|chf) ?('?000s?|[km]))[)\]]?"
 )
+_CURRENCY_UNIT = re.compile(r"[$\u20ac\u00a3\u00a5]|usd|eur|gbp|chf|000")
+_DASHES = {"-", "--", ""}
 _FIGURE = re.compile(r" (?!(19|20)\d\d$)(\d*[.,]\d+|\d{2,})$")
 _REMARKS = re.compile(r"(remark|comment|note)s?")
 
@@ -124,9 +128,10 @@ def table(cells: Cells) -> Table:
         return Table(None, block, cells)
     block = totals.without_total_column(_used_columns(block.take(slice(top - 1, None))))
     header, body = block.take([0]).labels(), block.take(slice(1, None))
-    _refuse_lone_dashes(body)
-    if body.shape[0] > 1 and _is_units(first := body.take([0])) and (first.kinds == Kind.TEXT).any():
-        units = [unit.strip("-()[]") for unit in first.labels()]
+    if body.shape[1] == 1:
+        _refuse_lone_dashes(body)
+    if body.shape[0] > 1 and starts_with_units(body):
+        units = [tidy_text(unit).strip("-()[]") for unit in body.take([0]).labels()]
         header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=True)]
         body = body.take(slice(1, None))
     if len(header) > 1 and _REMARKS.fullmatch(keyword(header[-1])):
@@ -138,17 +143,31 @@ def table(cells: Cells) -> Table:
 
 
 def _is_units(row: Cells) -> bool:
-    return all(_UNIT.fullmatch(keyword(label)) for label in row.labels() if label)
+    words = {keyword(label) for label in row.texts() if label}
+    # Year is a unit beside USD, and a heading beside Month or Number.
+    if any(_CURRENCY_UNIT.search(word) for word in words):
+        words -= {"year", "quarter", "month", "date"}
+    return all(map(_UNIT.fullmatch, words))
 
 
-def _refuse_lone_dashes(body: Cells) -> None:
-    """Right under a header, a row of dashes means "no unit" as often as zero, unless dashes recur."""
-    if body.shape[0] > 1 and body.filled[0].any() and set(map(keyword, body.take([0]).labels())) <= {"-", ""}:
-        zeros = body.raw[1:][body.known_numbers()[1:] == 0]
-        if not any(isinstance(cell, str) and keyword(cell) == "-" for cell in zeros):
-            raise body.error(
-                "a dash under the header could be a zero or a rule; enter 0 or delete the row", 0
-            )
+def starts_with_units(body: Cells) -> bool:
+    """Whether the first row under a header gives units, such as "months" and "$", with a dash for none."""
+    first = body.take([0])
+    return _is_units(first) and (bool((first.kinds == Kind.TEXT).any()) or _has_lone_dashes(body))
+
+
+def _has_lone_dashes(body: Cells) -> bool:
+    """Whether the first row is dashes, in a table that does not otherwise write zero so."""
+    if body.shape[0] < 2 or not body.filled[0].any() or set(map(keyword, body.take([0]).texts())) - _DASHES:
+        return False
+    zeros = body.raw[1:][body.known_numbers()[1:] == 0]
+    return not any(isinstance(cell, str) and keyword(cell) == "-" for cell in zeros)
+
+
+def _refuse_lone_dashes(line: Cells) -> None:
+    """In a single column, a dash under the heading means "no unit" as often as zero."""
+    if _has_lone_dashes(line):
+        raise line.error("a dash under the header could be a zero or a rule; enter 0 or delete the row", 0)
 
 
 def sequence(cells: Cells, headings: Sequence[str] = ()) -> Cells:

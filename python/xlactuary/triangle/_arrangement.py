@@ -78,6 +78,8 @@ def read_origins(column: TableGrid, *, bare_years: bool = False) -> tuple[list[s
                 raise column.refusal(reason, place)
     elif 2 < len(distinct) <= MAX_PERIODS:
         strays = [label for label in distinct if read_periods([label]) is None]
+        if not strays and read_periods(distinct[:-1]):
+            strays = distinct[-1:]  # such as 2023Q3 after 2021 and 2022
         others = read_periods([label for label in distinct if label not in strays])
         if strays and 2 * len(strays) < len(distinct) and others and others.is_run:
             reason = f'"{strays[0][:40]}" is not an origin period like the others; fix it or leave it out'

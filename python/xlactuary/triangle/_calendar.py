@@ -7,7 +7,8 @@ from xlactuary._base.arrays import Ints
 from xlactuary._base.errors import InputError
 from xlactuary._tables import dates
 from xlactuary._tables.cells import as_cells
-from xlactuary._tables.periods import Periods
+from xlactuary._tables.periods import Periods, read_periods
+from xlactuary.triangle._arrangement import Arrangement
 from xlactuary.triangle._grid import TableGrid
 from xlactuary.triangle._titles import Statements
 
@@ -26,6 +27,17 @@ def read_year_start(value: object) -> int | None:
         if day.day == 1:
             return day.month
     raise InputError("must be a month from 1 to 12, such as 7 for July", argument="year_start")
+
+
+def with_short_years(found: Arrangement, said: Statements) -> Arrangement:
+    """Origins 19, 20, 21 are years if a heading or the title's date says so. 1, 2, 3 are only numbered."""
+    if found.periods is not None or not found.origins:
+        return found
+    years = read_periods(found.origins, bare_years=True)
+    if years is None or not years.is_run:
+        return found
+    is_recent = said.date is not None and abs(years.starts.max() // 12 - said.date.day.year) <= 1
+    return replace(found, periods=years) if is_recent or said.origin_months == 12 else found
 
 
 def follows_year(periods: Periods, said: Statements) -> bool:
@@ -75,6 +87,14 @@ def on_one_calendar(
         if options[0].months != 12 or valuations.months != 12:
             raise labels.refusal("the valuations are fiscal periods; write them as dates, such as 2023-06-30")
         return options[0], valuations.ends - int(valuations.ends.min()) + first + 12
+    first_age = valuation_months(valuations, origins).min() - origins.starts.min()
+    if (
+        origins.form == "first day"
+        and origins.starts[0] % 3 == 2
+        and first_age == 1 < valuations.months
+        and not said.year_start
+    ):
+        raise labels.refusal(f"this date could name the year's first month or its last; {SAY_YEAR_START}")
     # The oldest origin is first valued within its own year.
     for placed in options:
         valued_at = valuation_months(valuations, placed)

@@ -51,7 +51,7 @@ def _future(lengths: np.ndarray, width: int) -> Flags:
     for step in (1, 2, 3, 4, 6, 12):
         climb = step * np.arange(len(lengths))
         reach = np.clip(np.max((lengths + climb)[lengths > 0], initial=0) - climb, 0, width)
-        options.append((np.sum(reach == lengths), -step, reach))
+        options.append((np.sum((reach == lengths) & (lengths > 0)), -step, reach))
     reach = max(options, key=lambda option: option[:2])[2]
     return np.asarray(np.arange(width) >= reach[:, None])
 
@@ -62,8 +62,9 @@ def refuse_calendar_shape(found: Arrangement) -> None:
     starts = np.argmax(known & (found.values != 0), axis=1)
     if found.dated or min(known.shape) < 2 or not known[:, -1].all():
         return
-    steps = np.diff(starts if len(known) > 3 else known.argmax(axis=1))
-    if np.all(steps > 0) or (np.all(steps < 0) and found.periods is None):
+    steps = np.diff(known.argmax(axis=1))
+    is_blank_before = np.all(steps > 0) or (np.all(steps < 0) and found.periods is None)
+    if is_blank_before or (len(known) > 2 and np.all(starts >= np.arange(len(known)))):
         raise table_error(
             "the rows all end in the last column, as if by calendar period; "
             "head the columns like 2019, 2019Q4 or 2019-12-31, and label the origins likewise"
@@ -124,19 +125,8 @@ def place_in_time(
 ) -> tuple[Periods | None, date | None, list[str]]:
     """The origins on the calendar, the valuation date, and warnings. `period` is the length of a column."""
     stated, periods = said.date, found.periods
-    if periods is None:
-        if stated is None or not stated.is_valuation or stated.months == 12:
-            return None, None, []
-        miss = (
-            _months(stated) - latest_ages[-1] - (said.year_start or 1) + 1 + period / 2
-        ) % period - period / 2
-        warning = (
-            f"The title says {dates.in_words(stated.day)}, but the newest origin is read as "
-            f"{latest_ages[-1]:g} months old. If that is wrong, correct the ages or give last_months."
-        )
-        return None, stated.day, [warning] if abs(miss) > _SAME_DATE else []
-    if calendar.is_unplaced(periods, said):
-        return _place_by_title(periods, stated, latest_ages)
+    if periods is None or calendar.is_unplaced(periods, said):
+        return None, _unplaced_valuation(found, said, latest_ages[-1], period), []
     options = [periods] if found.dated else calendar.placements(periods, said)
     ends = [float(np.max(option.starts + latest_ages)) for option in options]
     for option, end in zip(options, ends, strict=True):
@@ -150,22 +140,22 @@ def place_in_time(
     return options[0], _day(ends[0]), _late_first_age(found, said)
 
 
-def _place_by_title(
-    periods: Periods, stated: StatedDate | None, latest_ages: Floats
-) -> tuple[Periods | None, date | None, list[str]]:
-    if stated is None or stated.months == 12 or not stated.is_valuation:
-        return None, None, []
-    shift = round(_months(stated) - float(np.max(periods.starts + latest_ages)))
-    if not (0 if periods.form == "two years" else -12) < shift < 12:
+def _unplaced_valuation(
+    found: Arrangement, said: Statements, newest_age: float, period: float
+) -> date | None:
+    """Without origin dates, the title's date must still lie a whole number of periods from the newest age."""
+    stated = said.date
+    if stated is None or not stated.is_valuation or stated.months == 12:
+        return None
+    miss = (_months(stated) - newest_age - (said.year_start or 1) + 1 + period / 2) % period - period / 2
+    if abs(miss) > _SAME_DATE and found.lengths.min() < found.lengths.max() and not found.dated:
+        start = dates.MONTH_NAMES[round(_months(stated) - newest_age) % 12]
         raise stated.refusal(
-            f"this says {dates.in_words(stated.day)}, which the origins and their ages cannot reach; "
-            f"correct the ages, or give last_months and {calendar.SAY_YEAR_START.removeprefix('give ')}"
+            f"this says {dates.in_words(stated.day)}, but the newest origin is read as {newest_age:g} months "
+            f'old. If that is right, add "years start in {start}" to the title, or give year_start to '
+            "TRIANGLE_READ. If not, correct the ages or give last_months"
         )
-    warning = (
-        f"The years are taken to start in {dates.MONTH_NAMES[shift % 12]}, which makes the ages agree with "
-        f"the title's date. To confirm or correct that, {calendar.SAY_YEAR_START}."
-    )
-    return periods.shifted(shift), stated.day, [warning]
+    return stated.day
 
 
 def _months(stated: StatedDate) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.errors import InputError
-from xlactuary._tables.cell_kinds import Kind, Objects, describe, says_missing
+from xlactuary._tables.cell_kinds import Kind, Objects, describe, is_excel_error, says_missing
 from xlactuary._tables.cells import Cells
 
 # Far above any money, and low enough that sums of squares stay finite.
@@ -109,6 +109,9 @@ def grid_of(cells: Cells) -> TableGrid:
     missing = set(filter(says_missing, set(labels)))
     texts[worded] = ["" if label in missing else label for label in labels]
     is_error[:] = (kinds == Kind.ERROR) & texts.astype(bool)
+    for row, column in np.argwhere(is_error):
+        if not is_excel_error(cells.raw[row, column]):
+            raise grid.refusal(f'"{texts[row, column][:40]}" is too large, or is no amount', (row, column))
     texts[is_error] = ""
     return grid
 

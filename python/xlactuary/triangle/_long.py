@@ -76,17 +76,13 @@ def _refuse_payments(records: TableGrid, names: list[str], said: Statements, inc
     full = np.flatnonzero(sample.is_filled.all(axis=0)).tolist() if len(sample) > 1 else []
     dated = [column for column in full if any(date_readings(sample[:, column].labels()))]
     daily = [column for column in dated if read_periods(sample[:, column].labels()) is None]
-    if daily and sample.is_number[:, dated].all():
-        # Serial numbers could be amounts, unless they are headed as dates or stand beside smaller numbers.
-        headed = any("date" in headings.words(names[column]) for column in daily)
-        last = dated[-1] + 1
-        falls = (
-            last in full and np.median(sample.numbers[:, last]) < np.median(sample.numbers[:, dated[-1]]) / 2
-        )
-        daily = daily if headed or (falls and len(dated) == 2 and not any(names)) else []
-    elif not any(sample.is_text[0, column] for column in daily):
-        daily = []
-    if named or (daily and len(dated) > 1):
+    keys = [column for column in full if column in dated or read_periods(sample[:, column].labels())]
+    # Serial numbers could be amounts, unless they are headed as dates or come before smaller numbers.
+    is_plain = any(sample.is_text[0, column] or "date" in headings.words(names[column]) for column in daily)
+    if len(dated) == 2 and dated[1] + 1 in full:
+        origins, payments, amounts = (sample.numbers[:, column] for column in (*dated, dated[1] + 1))
+        is_plain |= bool(daily and np.all(payments >= origins) and np.any(amounts < origins / 2))
+    if named or (is_plain and len(keys) > 1):
         raise table_error(
             "this is a list of payments, not a triangle; sum it with "
             "TRIANGLE_BUILD(origin_dates, payment_dates, amounts, valuation)"

@@ -10,7 +10,7 @@ import re
 import numpy as np
 
 from xlactuary._base.arrays import Floats, Ints
-from xlactuary._tables.periods import read_periods
+from xlactuary._tables.periods import Periods, read_periods
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle._grid import TableGrid, row_lengths
 from xlactuary.triangle._headings import Resemblance
@@ -33,7 +33,7 @@ def is_worded_header(row: TableGrid) -> bool:
         run = row.numbers[row.is_number]
         return (
             headings.age_resemblance(np.sort(run)) > Resemblance.NONE
-            or _is_calendar(run)
+            or _periods_of(run) is not None
             or is_numbering(run)
         )
     if len(texts) < 2:
@@ -174,8 +174,12 @@ def is_numbering(numbers: Floats) -> bool:
     return bool(np.isin(steps, (1, -99)).all() or np.isin(steps, (-1, 99)).all())
 
 
+def _periods_of(run: Floats) -> Periods | None:
+    return read_periods([f"{number:.15g}" for number in run])
+
+
 def _is_calendar(run: Floats) -> bool:
-    periods = read_periods([f"{number:.15g}" for number in run])
+    periods = _periods_of(run)
     return periods is not None and periods.is_run and len(set(run)) == len(run)
 
 

@@ -12,7 +12,7 @@ from xlactuary.triangle import _consistency as consistency
 from xlactuary.triangle import _diagonal as diagonal
 from xlactuary.triangle import _increments as increments
 from xlactuary.triangle._arrangement import Arrangement
-from xlactuary.triangle._calendar import read_year_start
+from xlactuary.triangle._calendar import read_year_start, with_short_years
 from xlactuary.triangle._chainladder import chainladder_rows, is_chainladder
 from xlactuary.triangle._grid import grid_of, table_error, without_empty_edges
 from xlactuary.triangle._table import arrange, left_out
@@ -57,7 +57,9 @@ def read_triangle(
     cells = Cells(table, "table")
     return read_cells(
         cells,
-        incremental=as_cells(incremental, "incremental").flag(),
+        incremental=incremental
+        if isinstance(incremental, bool)
+        else as_cells(incremental, "incremental").flag(),
         last_months=as_cells(last_months, "last_months").number(None),
         year_start=year_start,
         offset=cells.margins,
@@ -139,6 +141,7 @@ def _read(
 ) -> Triangle:
     found, said = _arranged(cells, margins, incremental, year_start)
     ignored = left_out(cells, found)
+    found = with_short_years(found, said)
     if incremental and found.layout == "long":
         found = increments.with_nil_periods(found)
     found = diagonal.oldest_first(found)

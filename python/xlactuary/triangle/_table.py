@@ -5,6 +5,7 @@ import numpy as np
 from xlactuary._base.arrays import Flags
 from xlactuary._base.limits import check_limit
 from xlactuary._tables import tables
+from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells
 from xlactuary._tables.ignored import ignored_outside
 from xlactuary.triangle import _headings as headings
@@ -38,7 +39,7 @@ def arrange(
     top = _first_row(cells, grid)
     end = np.flatnonzero((grid.is_number | grid.is_error).any(axis=1))[-1] + 1
     said = read_statements(grid[:top], grid[top], grid[end:], incremental=incremental, year_start=year_start)
-    body = _without_summaries(grid[top:end])
+    body = _without_summaries(_without_units(cells, grid[top:end]))
     above = grid[top - 1] if top else None
     names = above.labels() if above and above.is_text.sum() >= 3 else [""] * grid.numbers.shape[1]
     if len(body) and (found := read_long(body, names, said, incremental=bool(incremental))):
@@ -86,6 +87,19 @@ def _is_header(row: Cells) -> bool:
         return True
     ages = line.numbers[line.is_number]
     return not line.is_filled[0] and headings.age_resemblance(ages) == headings.Resemblance.STRONG
+
+
+def _without_units(cells: Cells, grid: TableGrid) -> TableGrid:
+    """Without a row of units under the header. Its dashes count as numbers, so it may have come first."""
+    rows = grid.positions[:, 0, 0]
+    for row in range(min(2, len(grid) - 1)):
+        line = grid[row]
+        # Without a corner above it, a row of dashes may be an origin without losses.
+        is_under_corner = rows[row] > 0 and cells.kinds[rows[row] - 1, line.positions[0, 1]] == Kind.TEXT
+        may_be_units = (is_under_corner or line.is_text.any()) and not np.nan_to_num(line.numbers).any()
+        if may_be_units and (row or rows[0]) and tables.starts_with_units(cells.take(rows[row:])):
+            return grid[np.arange(len(grid)) != row]
+    return grid
 
 
 def _without_summaries(grid: TableGrid) -> TableGrid:

@@ -9,7 +9,7 @@ from xlactuary._base.arrays import Ints
 from xlactuary._base.errors import InputError
 from xlactuary._tables import dates
 from xlactuary._tables.dates import MONTH
-from xlactuary._tables.periods import names_fiscal_years, read_periods
+from xlactuary._tables.periods import FIRST_CLOSING_DAY, names_fiscal_years, read_periods
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle._grid import TableGrid, cell_error
 
@@ -21,12 +21,14 @@ _WORDS_IN_A_DATE = 3
 
 _VALUED = re.compile(r"\b(e?valu(ed|ated|ation)|as (of|at)|at|through|thru)\b|@")
 _OTHER_DATE = re.compile(r"\b(print|run|prepar|creat|updat|extract|export|generat|revis|sourc|from|since)")
+_FILLER = re.compile(r"^(\W|date|year.end|end|of|as|at|on|the|is)*")
 _DAY = r"(?:\d\d?(?:st|nd|rd|th)? )?"
 _YEAR_STARTS = re.compile(rf"\byears? (?:start\w*|begin\w*|from|commenc\w*) (?:in |on )?{_DAY}({MONTH})")
 _YEAR_ENDS = re.compile(rf"\byears? (?:end\w*|to) (?:in |on )?{_DAY}({MONTH})")
 _YEAR_SPANS = re.compile(rf"\b({MONTH}) ?(?:-|to) ?({MONTH})")
 _LAST_PERIOD = re.compile(r"\blast period (\d+(?:\.\d+)?) months?\b")
 _ORIGINS = re.compile(r"\b(accident|policy|underwriting|report|origin) (year|half year|quarter|month)s?\b")
+_ABBREVIATED = re.compile(r"(?:^|; )[ap]([yq])(?:$|;)")
 _KINDS: dict[OriginKind, re.Pattern[str]] = {
     "accident": re.compile(r"\b(accident|acc|a[yq])\b"),
     "policy": re.compile(r"\b(policy (year|quarter|month|period|date)s?|p[yq])\b"),
@@ -71,6 +73,7 @@ def read_statements(
     everything, worded = "; ".join(sentences), "; ".join(map(headings.words, texts))
     kinds = [kind for kind, form in _KINDS.items() if form.search(worded)]
     lengths = {match[2].replace(" ", "-") for match in _ORIGINS.finditer(worded)}
+    lengths |= {"year" if match[1] == "y" else "quarter" for match in _ABBREVIATED.finditer(worded)}
     found = [day for line, text in zip(lines, sentences, strict=True) if (day := _stated_date(text, line))]
     last = _LAST_PERIOD.search(everything)
     return Statements(
@@ -132,20 +135,25 @@ def _stated_date(sentence: str, line: TableGrid) -> StatedDate | None:
         return None
     position = line.positions[line.is_filled][0]
     for cue in _VALUED.finditer(sentence):
-        if _OTHER_DATE.search(re.split(r"[;,.]", sentence[: cue.start()])[-1]) and cue[0] in ("at", "@"):
+        words = _FILLER.sub("", sentence[cue.end() :]).replace(" of ", " ").split()
+        found = _leading_date(words)
+        # "Capped at 25000" holds no date, and "extracted as of 15 January" no valuation.
+        if found is None or (cue[0] == "at" and cue.start() and words[0].isdecimal() and len(words[0]) > 2):
             continue
-        rest = re.sub(r"^(\W|date|year.end|end|of|as|at|on|the|is)*", "", sentence[cue.end() :])
-        if found := _leading_date(rest.split()):
+        if not (
+            _OTHER_DATE.search(re.split("[;,]", sentence[: cue.start()])[-1]) and _is_within_month(found[0])
+        ):
             return StatedDate(*found, is_valuation=True, position=position)
     words = [] if _OTHER_DATE.search(sentence) else sentence.split()
-    for start in range(len(words)):
-        if (
-            (found := _leading_date(words[start:]))
-            and found[1] < 12
-            and not re.fullmatch(r"\d{5}", words[start])
-        ):
+    for start, word in enumerate(words):
+        found = None if re.fullmatch(r"\d{5}|\d{4}\.\d+", word) else _leading_date(words[start:])
+        if found is not None and found[1] < 12:
             return StatedDate(*found, is_valuation=False, position=position)
     return None
+
+
+def _is_within_month(day: date) -> bool:
+    return 1 < day.day < FIRST_CLOSING_DAY
 
 
 def _leading_date(words: list[str]) -> tuple[date, int] | None:
@@ -154,7 +162,7 @@ def _leading_date(words: list[str]) -> tuple[date, int] | None:
         text = " ".join(words[:count]).strip("()[];:,.")
         if readings := [days[0] for days in dates.date_readings([text])]:
             # Of 1/4/2023 and 4/1/2023, a valuation is the one nearer a month's edge.
-            return min(readings, key=lambda day: 1 < day.day < 28), 0
+            return min(readings, key=_is_within_month), 0
         period = read_periods([text]) if re.match(rf"\d|[qh]\d|{MONTH}", text) else None
         if period is not None and not period.fiscal:
             return dates.month_end(int(period.ends[0])), period.months

@@ -1,5 +1,6 @@
 """Triangles kept with one row an origin and one column an age or a calendar period."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -35,9 +36,27 @@ def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     if not len(body):
         raise table_error("the triangle has a header but no amounts")
     _check_other_columns(header, body, chosen)
+    for column in range(last + 1, len(names)) if by_calendar else ():
+        if (
+            re.search(r"\d\d", names[column])
+            and not headings.names_summary(names[column])
+            and body.is_number[:, column].any()
+        ):
+            raise header.refusal(
+                "this heading is not a period like those before it; write all as dates, "
+                "or leave the column out",
+                column,
+            )
     labels = _label_column(body[:, :first], names)
     if by_calendar or _has_bare_years(header[chosen], labels, body[:, chosen]):
         return _read_by_calendar(header[chosen], labels, body[:, chosen], said).labelled_by(header[chosen])
+    if (
+        labels is not None
+        and margins.is_numbering(ages.numbers[chosen])
+        and _holds_months(labels)
+        and not ages.unit
+    ):
+        return _read_origins_across(header[chosen], labels, body[:, chosen], said)
     unlabelled = labels is None and len(body) > 2 and body.is_filled[:, min(first + 1, last)].all()
     if unlabelled and margins.is_period_column(body[:, first]):
         raise header.refusal(
@@ -48,6 +67,7 @@ def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     if first and len(numbers) > 1 and numbers[0] >= 2 * (numbers[1] - numbers[0]) > 0:
         _check_not_first_age(header[first - 1 : first], body[:, first - 1])
     _check_ages(header[chosen], numbers, worded=unit is not None)
+    _check_latest_ages(names, body, chosen, numbers)
     found = _layout(labels, Ages(numbers, unit), body[:, chosen]).columns(np.argsort(numbers))
     _check_order(header[chosen], numbers, found)
     return found.labelled_by(header[chosen])
@@ -76,7 +96,9 @@ def _layout(labels: TableGrid | None, ages: Ages | None, amounts: TableGrid) -> 
     for row, origin in enumerate(origins):
         if origin in seen:
             raise labels.refusal(
-                f"origin {origin[:40]} comes twice; give one triangle, one row an origin", row
+                f"origin {origin[:40]} comes twice; give one triangle, one row an origin, or sum a list of "
+                "payments with TRIANGLE_BUILD",
+                row,
             )
         seen.add(origin)
     return Arrangement(origins, periods, ages, values, amounts.positions).labelled_by(labels)
@@ -124,8 +146,22 @@ def _check_ages(header: TableGrid, numbers: Floats, *, worded: bool) -> None:
             raise header.refusal("this age comes twice; give one triangle, one column an age", column)
     if not worded and len(numbers) > 1 and headings.age_resemblance(np.sort(numbers)) == Resemblance.NONE:
         raise header.refusal(
-            "this row has no origin and does not run like ages; label it, or write its ages like 12m"
+            "this row does not run like ages; if it holds amounts, give it an origin, "
+            "and if ages, write them like 12m"
         )
+
+
+def _check_latest_ages(names: list[str], body: TableGrid, is_age: Flags, ages: Floats) -> None:
+    """A column that gives each origin's age in months must agree with the header."""
+    latest = ages[np.maximum(row_lengths(np.nan_to_num(body.numbers[:, is_age]) != 0), 1) - 1]
+    for column in np.flatnonzero(~is_age).tolist():
+        stated = body.numbers[:, column]
+        if headings.names_age(names[column]) and np.all((stated < latest) & (stated > latest - 12)):
+            raise body.refusal(
+                f"this age disagrees with the header's {latest[0]:g}; leave the column out, and correct the "
+                "header or give last_months to TRIANGLE_READ",
+                (0, column),
+            )
 
 
 def _check_order(header: TableGrid, numbers: Floats, found: Arrangement) -> None:
@@ -134,6 +170,12 @@ def _check_order(header: TableGrid, numbers: Floats, found: Arrangement) -> None
     holes = np.isfinite(found.values).sum(axis=1) < found.lengths
     if np.any(steps > 0) and np.any(steps < 0) and holes.any():
         raise header.refusal("this age is larger than the one after it; ages must rise", np.argmax(steps < 0))
+
+
+def _holds_months(labels: TableGrid) -> bool:
+    """Whether the first column runs 12, 24, 36, as origins never do."""
+    ages = headings.read_ages(labels.labels()).numbers
+    return len(ages) > 2 and headings.age_resemblance(ages) == Resemblance.STRONG and ages[1] - ages[0] > 1
 
 
 def _has_bare_years(header: TableGrid, labels: TableGrid | None, amounts: TableGrid) -> bool:
@@ -156,7 +198,7 @@ def _read_by_calendar(
         raise header.refusal("under calendar periods, the triangle needs a first column of origin periods")
     short = read_periods(labels.labels(), bare_years=True)
     are_years = short is not None and short.is_run and bool(amounts.is_filled[:, -1].all())
-    are_years = are_years and short is not None and 0 <= valuations.ends.min() - short.starts.min() <= 12
+    are_years = are_years and short is not None and 0 <= valuations.ends.min() - short.starts.min() < 24
     origins, periods = read_origins(labels, bare_years=are_years)
     if periods is None:
         return _read_origins_across(header, labels, amounts, said)
