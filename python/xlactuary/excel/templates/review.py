@@ -35,7 +35,6 @@ from xlactuary.reserve import BENCHMARKS
 _PASTE = (1_200, AGES + 4)
 _PAYMENTS = (20_000, 6)
 _PRINTED_PAYMENTS = 66
-_WORKINGS_SCALE = 50
 _TERMS = (1, 2, 3, 5, 10, 30)
 _PERCENTILES = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.995)
 _EXAMPLE_BOOKED = 75_000
@@ -99,7 +98,7 @@ def _add_data(layout: Layout) -> None:
         10: "Solve asks for a yes here if the triangle's history changes under your selections.",
     }
     for row, hint in hints.items():
-        sheet.put(f"E{row}", hint, Role.NOTE, text_wrap=False)
+        sheet.put(f"E{row}", hint, Role.NOTE, text_wrap=False, valign="bottom")
 
     sheet.heading("A12", "Premium, beside each origin")
     sheet.put("A13", "For an unfinished origin period it is")
@@ -243,8 +242,7 @@ def _add_workings(layout: Layout) -> None:
         sheet.put(f"A{row}", label)
         sheet.put(f"B{row}", None, num_format=number_format, align="left")
         sheet.name(name, f"B{row}")
-    sheet.worksheet.set_print_scale(_WORKINGS_SCALE)
-    sheet.worksheet.repeat_columns(0)
+    sheet.worksheet.fit_to_pages(1, 1)
     sheet.worksheet.freeze_panes(0, 1)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{_PART_YEAR_ROWS.total}"})
 

@@ -100,7 +100,9 @@ def add_factors_sheet(layout: Layout, factors: Factors) -> Sheet:
     _add_ratios(sheet, factors)
     for row in (_HEADER, _LABELS, _RATIOS.header, _MARKS.header):
         when(sheet, f"B{row}:{_LAST}{row}", f'B{row}=""', bg_color="#FFFFFF")
-    sheet.worksheet.set_print_scale(66)
+    sheet.worksheet.set_print_scale(60)
+    # The ratios are struck through where they are left out, so the grid of marks need not print.
+    sheet.worksheet.print_area(0, 0, _RATIOS.total - 2, AGES)
     sheet.worksheet.repeat_columns(0)
     sheet.worksheet.freeze_panes(0, 1)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{_MARKS.total}"})
@@ -141,7 +143,7 @@ def _add_averages(sheet: Sheet, factors: Factors) -> None:
         otherwise = f'IF(AND({scaled_up}<>"",{age(column + 1)}=MAX({factors.ages})),{scaled_up},1)'
         return f'IF({age(column)}="","",IF(N({chosen})>0,{chosen},{otherwise}))'
 
-    _across(sheet, _DEFAULT, "Default", default, LINK, top=4)
+    _across(sheet, _DEFAULT, "Default", default, LINK)
 
 
 def _chosen_average(factors: Factors, column: int) -> str:
@@ -325,8 +327,8 @@ def add_chart(sheet: Sheet, points: Sheet, factors: Factors, left: int) -> None:
     lines = {"Age": f"N(INDEX({factors.ages},{period}))"}
     for label in _CHARTED:
         row = _AVERAGES + list(USUAL_AVERAGES).index(label)
-        lines[label] = f"IFERROR(1*INDEX({tab}$B${row}:${_LAST}${row},{period}),1)"
-    lines["Selected"] = f"IFERROR(1*{selected},1)"
+        lines[label] = f"IFERROR(INDEX({tab}$B${row}:${_LAST}${row},{period})-1,0)"
+    lines["Selected"] = f"IFERROR({selected}-1,0)"
     for place, (label, formula) in enumerate(lines.items()):
         points.put(f"{letter(left + place)}1", f"{kind}: {label}")
         for row in range(2, AGES + 1):
@@ -340,5 +342,5 @@ def add_chart(sheet: Sheet, points: Sheet, factors: Factors, left: int) -> None:
         for place, (label, color) in enumerate(looks, 1)
     ]
     title = "Averages and the selected factors"
-    x, y = Axis("From age, in months", "0", minimum=0), Axis("Age-to-age factor", "0.00")
-    sheet.chart(f"A{_CHECK + 1}", title, x, y, series, (850, 268))
+    x, y = Axis("From age, in months", "0", minimum=0), Axis("Factor less 1", "0%")
+    sheet.chart(f"B{_CHECK + 1}", title, x, y, series, (660, 268))

@@ -82,6 +82,7 @@ def add_ultimates_sheet(layout: Layout, triangles: tuple[Factors, Factors], work
     _add_methods(sheet, triangles[0])
     _add_choices(sheet)
     _add_basis(sheet, triangles, workings)
+    sheet.worksheet.set_h_pagebreaks([BASIS.header - 2])
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{BASIS.total}"})
 
 
@@ -136,10 +137,10 @@ def _add_choices(sheet: Sheet) -> None:
     sheet.put(f"A{CHOICES.header}", None, Role.HEADER, align="left")
     sheet.fit_row(CHOICES.header - 1, 2)
     for column, number_format in enumerate(formats, 1):
-        align = "left" if column == len(formats) else "right"
-        sheet.put(f"{letter(column)}{CHOICES.header}", None, Role.HEADER, align=align)
+        look = {"align": "left", "indent": 1} if column == len(formats) else {"align": "right"}
+        sheet.put(f"{letter(column)}{CHOICES.header}", None, Role.HEADER, **look)
         for row in range(CHOICES.first, CHOICES.total):
-            sheet.put(f"{letter(column)}{row}", None, Role.INPUT, num_format=number_format, align=align)
+            sheet.put(f"{letter(column)}{row}", None, Role.INPUT, num_format=number_format, **look)
     for row in range(CHOICES.first, CHOICES.total):
         sheet.put(f"A{row}", None)
     first, last = CHOICES.first, CHOICES.total - 1
