@@ -12,6 +12,8 @@ CHANGES = "xlactuary_changes"
 # TRUE while the results match the inputs, for a template's formulas.
 CURRENT = "xlactuary_current"
 READINGS = "xlactuary_readings"
+# Each block of a template's formulas has a hidden name that starts so.
+FORMULAS = "xlactuary_formulas_"
 # The status with its warnings. It has no name, because none can be added to a format 1 workbook.
 WARNING_CELL, WARNING_PLACE = "$D$1", (1, 4)
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
 
 from xlactuary.excel.buttons import buttons_of, record
 from xlactuary.excel.buttons.guard.status import CHANGED, SOLVED, STATUS, UNSOLVED, WARNED, status_formula
@@ -40,6 +41,7 @@ class Layout:
         self.workbook.set_properties({"title": template.title, "author": "xlactuary", "created": _CREATED})
         self.open_ended: set[str] = set()
         self.headed: set[str] = set()
+        self.formulas: dict[str, set[tuple[int, int]]] = {}
         self._template = template
         self._inputs = buttons_of(template.name).inputs
         self._addresses: dict[str, str] = {}
@@ -94,9 +96,17 @@ class Layout:
 
     def close(self) -> None:
         if self._inputs:
+            self._name_formulas()
             self._write_readings()
         self._write_record()
         self.workbook.close()
+
+    def _name_formulas(self) -> None:
+        """A name follows its cells, and so tells Solve when formulas have been deleted."""
+        blocks = [(sheet, block) for sheet, cells in self.formulas.items() for block in _rectangles(cells)]
+        for number, (sheet, block) in enumerate(blocks, 1):
+            self.define(f"{record.FORMULAS}{number}", f"={quote_sheetname(sheet)}!{xl_range_abs(*block)}")
+            self.workbook.defined_names[-1][-1] = True  # hidden from the Name Manager
 
     def _write_readings(self) -> None:
         sheet = self.sheet(
@@ -155,14 +165,33 @@ class Layout:
                 sheet.name(record.outside_name(name), f"C{row}")
 
 
+def _rectangles(cells: set[tuple[int, int]]) -> list[tuple[int, int, int, int]]:
+    """Top, left, bottom and right of each block of like runs down neighbouring columns."""
+    columns: dict[tuple[int, int], list[int]] = {}
+    for column, in_column in groupby(sorted(cells), key=lambda cell: cell[0]):
+        for run in _runs([row for _, row in in_column]):
+            columns.setdefault(run, []).append(column)
+    return [(top, left, bottom, right) for (top, bottom), at in columns.items() for left, right in _runs(at)]
+
+
+def _runs(rising: list[int]) -> list[tuple[int, int]]:
+    groups = [
+        [number for _, number in run] for _, run in groupby(enumerate(rising), lambda at: at[1] - at[0])
+    ]
+    return [(run[0], run[-1]) for run in groups]
+
+
 def _first_rows(name: str, rows: str, like: str) -> str:
     return f"INDEX({name},1,1):INDEX({name},{rows},COLUMNS({like}))"
 
 
 def _rows_to_compare(name: str) -> Formula:
     """A long input is mostly empty, and comparing all of it would slow every edit."""
-    few = f"MIN(1000,ROWS({name}))"
-    return Formula(f"=IF(COUNTA({name})=COUNTA({_first_rows(name, few, name)}),{few},ROWS({name}))")
+    rows = f"ROWS({name})"
+    for most in (1000, 130, 30):
+        few = f"MIN({most},ROWS({name}))"
+        rows = f"IF(COUNTA({name})=COUNTA({_first_rows(name, few, name)}),{few},{rows})"
+    return Formula(f"={rows}")
 
 
 def _changed_cells(name: str, rows: str) -> Formula:

@@ -45,6 +45,8 @@ class Owner(Protocol):
     open_ended: set[str]
     # The ranges with a header, under which an inserted row falls outside them.
     headed: set[str]
+    # By sheet, the column and row of each formula.
+    formulas: dict[str, set[tuple[int, int]]]
 
     def format(self, role: Role, **changes: object) -> Any: ...
     def define(self, name: str, address: str) -> None: ...
@@ -215,6 +217,7 @@ class Sheet:
     def _write(self, row: int, column: int, content: Content, look: Any) -> None:
         if isinstance(content, Formula):
             self.worksheet.write_formula(row, column, content.text, look)
+            self.owner.formulas.setdefault(self.worksheet.name, set()).add((column, row))
         elif isinstance(content, str):
             self.worksheet.write_string(row, column, content, look)
         else:

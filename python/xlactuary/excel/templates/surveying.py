@@ -40,11 +40,14 @@ class _Surveyor:
         names = [
             name for name in book.names() if not name.startswith("xlactuary_") or name == record.READINGS
         ]
+        self._formula_blocks = {
+            name: book.place(name) for name in book.names() if name.startswith(record.FORMULAS)
+        }
         self._places = {name: book.place(name) for name in names}
         self._users = [name for name in (*buttons.inputs, *buttons.settings) if name in self._places]
         self._label_cells: set[Block] = set()
         # Of the formulas that would not reach an inserted line: their cells, and what they refer to.
-        self._formulas: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        self._formulas: dict[str, set[tuple[int, int]]] = defaultdict(set)
         self._by_address: set[Block] = set()
         self._by_name: set[Block] = set()
         self._read_formulas([self._places[name] for name in buttons.formulas if name in self._places])
@@ -64,7 +67,25 @@ class _Surveyor:
             if counts[labels[name]] > 1
         }
         labels |= {STATUS: "Status"}
-        return {name: Surveyed(labels[name], rows[name], columns[name]) for name in self._places}
+        survey = {
+            name: Surveyed(
+                labels[name], rows[name], columns[name], name not in self._users and self._is_needed(block)
+            )
+            for name, block in self._places.items()
+        }
+        for name, block in self._formula_blocks.items():
+            if self._is_needed(block):
+                down, across = (self._is_spanned(block, rows=axis) for axis in (True, False))
+                extents = Extent(block.height, fixed=down), Extent(block.width, fixed=across)
+                survey[name] = Surveyed(f"Formulas on {block.sheet}", *extents, needed=True)
+        return survey
+
+    def _is_needed(self, block: Block) -> bool:
+        is_ours = block.top >= _FIRST_ROW and (block.top, block.left) in self._formulas[block.sheet]
+        return is_ours and any(map(block.overlaps, self._by_name | self._by_address))
+
+    def _is_spanned(self, block: Block, *, rows: bool) -> bool:
+        return any(_spans(other, block, rows=rows) for other in self._by_name | self._by_address)
 
     def _read_formulas(self, filled_down: list[Block]) -> None:
         for sheet in set(self._book.sheet_names()) - {self._book.place(record.TEMPLATE).sheet}:
@@ -72,7 +93,7 @@ class _Surveyor:
             for (row, column), entry in self._book.entries(Block(sheet, 1, 1, *_WHOLE_SHEET)).items():
                 cell = Block(sheet, row + 1, column + 1)
                 if isinstance(entry, CellFormula) and not any(map(cell.overlaps, filled_down)):
-                    self._formulas[sheet].append((cell.top, cell.left))
+                    self._formulas[sheet].add((cell.top, cell.left))
                     tokens.update(_REFERENCE.findall(re.sub(r'"[^"]*"', "", entry.text)))
             for quoted, bare, first, last, name in tokens:
                 if name in self._places:
@@ -89,7 +110,7 @@ class _Surveyor:
             return Extent(size, labels, between)
         if labels:
             # Results skip an inserted line, which a formula that counts lines would not.
-            fixed = any(_spans(other, block, rows=rows) for other in self._by_name | self._by_address)
+            fixed = self._is_spanned(block, rows=rows)
         else:
             # Results close up over an inserted line, which formulas for single lines would not follow.
             fixed = any(map(block.overlaps, self._by_address)) or self._has_formulas_beside(block, rows=rows)

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 
 from xlactuary._tables.cells import CellError, Value
 from xlactuary.excel.buttons.action import Buttons
+from xlactuary.excel.buttons.guard.fingerprints import strangers
 from xlactuary.excel.buttons.guard.guarded_book import GuardedBook
-from xlactuary.excel.buttons.guard.memory import Example
+from xlactuary.excel.buttons.guard.memory import Memory
 from xlactuary.excel.hosts.book import CellFormula, Entries, Entry
 
 Cell = tuple[int, int]
@@ -33,9 +34,9 @@ def is_example(entries: Entries, shipped: Shipped) -> bool:
     return not _is_new(entries.values(), shipped)
 
 
-def set_example_aside(book: GuardedBook, buttons: Buttons, example: Example) -> bool:
+def set_example_aside(book: GuardedBook, buttons: Buttons, memory: Memory) -> bool:
     """Whether the data are new. If so, the book now reads as it will once the example is cleared."""
-    if not example:
+    if not (example := memory.example):
         return False
     data = {name: _values(book, name) for name in buttons.data if book.has(name)}
     for name, entries in data.items():
@@ -47,7 +48,12 @@ def set_example_aside(book: GuardedBook, buttons: Buttons, example: Example) -> 
         if name in new or name not in example or not book.has(name):
             continue
         entries, cleared = book.entries(name), buttons.cleared_to.get(name)
-        cells = _still_shipped(entries, example[name], table=min(book.shape(name)) > 1)
+        typed = set(strangers(entries, memory.written.get(name, "")))
+        is_list = min(book.shape(name)) > 1 and len(typed) == len(entries)
+        cells = _still_shipped(entries, example[name], by_row=is_list)
+        if not typed.issubset(cells):
+            # Labels that Solve wrote stay with the user's own entries.
+            cells = [cell for cell in cells if cell in typed]
         if name in data and len(cells) < len(entries):
             if len(entries) < 2 * len(cells):
                 reason = f"still holds the example, beside your own {book.label(new[0])}"
@@ -128,13 +134,13 @@ def _last_lines_kept(entries: Entries, original: Entries, axis: int) -> set[int]
     )
 
 
-def _still_shipped(entries: Entries, shipped: Shipped, *, table: bool) -> list[Cell]:
-    """Of a table, the rows that are the example's; of one row or column, the cells."""
+def _still_shipped(entries: Entries, shipped: Shipped, *, by_row: bool) -> list[Cell]:
+    """The cells that are the example's. In a list such as exclusions, only whole rows count."""
     original: Entries = {(row, column): value for row, column, value in shipped}
     typed = {cell: _rounded(entry) for cell, entry in entries.items() if not isinstance(entry, CellFormula)}
     if list(_lines(entries, 0).values()) == list(_lines(original, 0).values()):
         return list(typed)
-    if not table:
+    if not by_row:
         return [cell for cell, value in typed.items() if original.get(cell) == value]
     known = set(_lines(original, 0).values())
     rows = {row for row, line in _lines(entries, 0).items() if line in known}

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import CellError, Cells, Value
+from xlactuary.excel.buttons import record
 from xlactuary.excel.buttons.guard.labels import Margin, Places, is_same, margins, matched
 from xlactuary.excel.buttons.guard.survey import Extent, Survey
 from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Host, RangeError
@@ -123,22 +124,33 @@ class GuardedBook:
             self._frames[name] = Frame(block, *lines)
         return self._frames[name]
 
+    def check_formulas(self) -> None:
+        """A total that has lost a row of its formulas would still show a figure."""
+        for name, surveyed in self.survey.items():
+            if surveyed.needed:
+                block = self.place(name)
+                for rows, size in ((True, block.height), (False, block.width)):
+                    extent = self._extent(name, rows=rows)
+                    if size < extent.size or (extent.fixed and size > extent.size):
+                        raise self._resized(name, size, rows=rows)
+
     @cached_property
     def _ranges(self) -> list[Block]:
         blocks = []
         for name in self.survey:
             with suppress(RangeError):
-                blocks.append(self.host.place(name))
+                blocks += [] if name.startswith(record.FORMULAS) else [self.host.place(name)]
         return blocks
+
+    def _resized(self, name: str, size: int, *, rows: bool) -> InputError:
+        was = self._extent(name, rows=rows).size
+        change = f"{_word(rows)}s were {'inserted in' if size > was else 'deleted from'} it"
+        return self._error(name, f"{change}, and the workbook's formulas count on its {was:,}; {_UNDO}")
 
     def _lines(self, name: str, block: Block, *, rows: bool) -> Places:
         extent, size = self._extent(name, rows=rows), block.height if rows else block.width
         if size != extent.size and extent.fixed:
-            change = "inserted in" if size > extent.size else "deleted from"
-            reason = (
-                f"{_word(rows)}s were {change} it, and the workbook's formulas count on its {extent.size:,}"
-            )
-            raise self._error(name, f"{reason}; {_UNDO}")
+            raise self._resized(name, size, rows=rows)
         if extent.labels and not (rows and (block.sheet, block.top, size) in self._typed_labels):
             return self._labelled_lines(name, block, extent, rows=rows)
         self._check_partner(name, block, extent, rows=rows)

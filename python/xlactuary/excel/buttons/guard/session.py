@@ -60,10 +60,11 @@ class Session:
         book, is_new = self.book, False
         with self._in_sheet_words():
             if button != "zero":
+                book.check_formulas()
                 for name in self._inputs:
                     book.frame(name)
                     self._refuse_overrun(name)
-                is_new = set_example_aside(book, self._buttons, self._memory.example)
+                is_new = set_example_aside(book, self._buttons, self._memory)
             action = self._buttons.actions.get(button, lambda _: Outcome({}, [_CLEARED], solved=False))
             with checked_arithmetic(), reporting() as report:
                 outcome = action(book)

@@ -27,6 +27,8 @@ class Surveyed:
     label: str  # what messages call the range
     rows: Extent
     columns: Extent
+    # Whether it holds formulas that other formulas need.
+    needed: bool = False
 
 
 Survey = dict[str, Surveyed]
@@ -36,11 +38,16 @@ def to_plain(survey: Survey) -> dict[str, Any]:
     def plain(extent: Extent) -> dict[str, Any]:
         return {key: value for key, value in asdict(extent).items() if value}
 
-    return {name: [one.label, plain(one.rows), plain(one.columns)] for name, one in survey.items()}
+    return {
+        name: [one.label, plain(one.rows), plain(one.columns), one.needed] for name, one in survey.items()
+    }
 
 
 def from_plain(plain: dict[str, Any]) -> Survey:
     def extent(fields: dict[str, Any]) -> Extent:
         return Extent(**fields | {"labels": tuple(fields.get("labels", ()))})
 
-    return {name: Surveyed(label, *map(extent, extents)) for name, (label, *extents) in plain.items()}
+    return {
+        name: Surveyed(label, extent(rows), extent(columns), needed)
+        for name, (label, rows, columns, needed) in plain.items()
+    }
