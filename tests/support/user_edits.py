@@ -55,7 +55,7 @@ class _Sheet:
 
 
 class Editor:
-    """Cells are (row, column) from 1, or addresses such as B7. `log` lists the edits for a failure's message."""
+    """Cells are (row, column) from 1, or addresses such as B7. `log` lists the edits made."""
 
     def __init__(self, path):
         self.log = []

@@ -60,12 +60,11 @@ class _Surveyor:
         rows, columns = self._partnered(rows, rows=True), self._partnered(columns, rows=False)
         labels = {name: self._label(name, rows[name], columns[name]) for name in self._places}
         # Each input has a line of its own in the readings.
-        counts = Counter(labels[name] for name in self._users)
-        labels |= {
-            name: f"{labels[name]}, {name.replace('_', ' ')}"
-            for name in self._users
-            if counts[labels[name]] > 1
-        }
+        for label in {labels[name] for name in self._users}:
+            alike = [name for name in self._users if labels[name] == label]
+            sheets = [self._places[name].sheet for name in alike]
+            for name, sheet in zip(alike, sheets, strict=True) if len(alike) > 1 else ():
+                labels[name] += f", on {sheet}" if sheets.count(sheet) == 1 else f", {name.replace('_', ' ')}"
         labels |= {STATUS: "Status"}
         survey = {
             name: Surveyed(

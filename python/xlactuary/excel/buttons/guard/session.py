@@ -76,7 +76,7 @@ class Session:
         for name, value in outcome.writes.items():
             self._write(changes, name, _rows(value), button)
         if outcome.solved:
-            self._complete_readings(report, outcome)
+            self._complete_readings(report)
         example = {} if is_new or button == "zero" else self._example_after(changes, outcome, button)
         self._commit(changes, replace(self._memory, example=example), outcome, report)
         return [*summary, *report.lines()]
@@ -186,20 +186,19 @@ class Session:
         else:
             changes.write_result(name, rows)
 
-    def _complete_readings(self, report: Report, outcome: Outcome) -> None:
-        """One line for each input, in order. Solver cells are Solve's answer, and get none."""
+    def _complete_readings(self, report: Report) -> None:
+        """One line for each input, in order."""
         lines = {}
         for name in self._inputs:
-            label, frame = self.book.label(name), self.book.frame(name)
+            label, entries = self.book.label(name), self.book.entries(name)
+            inserted = self._host.entries(self.book.place(name)).keys() - entries.keys()
             if label in report.readings:
                 lines[label] = report.readings[label]
-            elif not (
-                name in self._buttons.replaceable
-                and name in outcome.writes
-                and name not in self._buttons.judgements
-            ):
-                lines[label] = status.plain_reading(self.book.read(name))
-            if label in lines and len(self.book.entries(name)) < len(self._host.entries(frame.block)):
+            elif name in self._buttons.judgements or name not in self._buttons.replaceable:
+                # Other replaceable cells are a solver's, and hold the answer.
+                own = entries.keys() - strangers(entries, self._memory.written.get(name, ""))
+                lines[label] = status.plain_reading(self.book.read_whole(name), ignored=own | inserted)
+            if label in lines and inserted:
                 lines[label] += "; ignored: the rows or columns that you inserted"
         report.readings = lines | {
             label: line for label, line in report.readings.items() if label not in lines

@@ -86,9 +86,11 @@ def hidden_readings(host: Host, report: Report) -> Piece:
     return Piece(block, reading_rows(report, _FORMAT_1_ROWS), "the hidden sheet")
 
 
-def plain_reading(cells: Cells) -> str:
+def plain_reading(cells: Cells, ignored: set[tuple[int, int]]) -> str:
     """The line for an input that no reader described."""
     filled = cells.filled
+    for cell in ignored:
+        filled[cell] = False
     if not filled.any():
         return "blank"
     if filled.sum() <= _VALUES_LISTED:
@@ -96,7 +98,7 @@ def plain_reading(cells: Cells) -> str:
         lines = [", ".join(map(_in_words, row.raw.flat)) for row in rows]
         return (", " if filled.any(axis=0).sum() == 1 else "; ").join(lines)
     height, width = filled.any(axis=1).sum(), filled.any(axis=0).sum()
-    numbers = cells.known_numbers()[cells.kinds == Kind.NUMBER]
+    numbers = cells.known_numbers()[filled & (cells.kinds == Kind.NUMBER)]
     line = f"{filled.sum():,} values" + (
         f" in {height:,} rows and {width:,} columns" if min(height, width) > 1 else ""
     )
