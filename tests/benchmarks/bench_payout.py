@@ -17,8 +17,8 @@ def comparisons():
     medmal = frame("medmal_pattern")
     pattern, uncertainty = medmal.probability.to_numpy(), medmal.uncertainty.to_numpy(float)
     for smoothing in (0.0, 0.001, 0.05):
-        for baseline, pose in BASELINES.items():
-            yield against_solver(pattern, uncertainty, smoothing, baseline, pose)
+        for baseline, formulate in BASELINES.items():
+            yield against_solver(pattern, uncertainty, smoothing, baseline, formulate)
     yield against_clark()
 
 
@@ -59,12 +59,12 @@ BASELINES = {
 }
 
 
-def against_solver(pattern, uncertainty, smoothing, baseline, pose):
+def against_solver(pattern, uncertainty, smoothing, baseline, formulate):
     def fit():
         return payout.fit_pattern(pattern, uncertainty=uncertainty, smoothing=smoothing)
 
     guess = payout.guess_density(pattern)
-    problem = pose(
+    problem = formulate(
         spreadsheet_objective(pattern, uncertainty, smoothing), np.append(guess.point_mass, guess.values[:-1])
     )
     target = fit().objective * (1 + SAME_OBJECTIVE)
@@ -79,7 +79,7 @@ def against_solver(pattern, uncertainty, smoothing, baseline, pose):
         baseline=baseline,
         seconds=best_seconds(fit, repeats=30, calls=20),
         baseline_seconds=best_seconds(lambda: solver(iterations), repeats=10),
-        target=100,
+        target=50,
         note=f"SLSQP takes {iterations} iterations from the guess to come within {SAME_OBJECTIVE:.1%}",
     )
 

@@ -10,10 +10,18 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from tests.support.payout_oracle import BASES, PEAKED, SMOOTH, interpolation_errors, triangle_of
-from xlactuary import InputError
+from tests.support.payout_oracle import (
+    BASES,
+    PEAKED,
+    SMOOTH,
+    claims_triangle,
+    interpolation_errors,
+    triangle_of,
+    unpaid_by_density,
+)
+from xlactuary import InputError, development
 from xlactuary.excel.udfs import PAYOUT_PAID, PAYOUT_TRIANGLE
-from xlactuary.payout import ParametricDensity, fit_triangle, share_paid, triangle_pattern
+from xlactuary.payout import ParametricDensity, fit_selected, fit_triangle, share_paid, triangle_pattern
 from xlactuary.triangle import read_triangle
 
 QUARTER_ENDS = 3 * np.arange(1, 41)
@@ -114,6 +122,56 @@ def youngest_factors(count=200, claims=2_000):
     )
 
 
+def selections(count=300):
+    """The worst error in a factor that comes back, for ten annual selections rounded to three decimals."""
+    rng, errors = np.random.default_rng(4), []
+    for case in range(count):
+        paid = share_paid(12 * np.arange(1, 11), random_density(rng, case))
+        smooth = (np.append(paid[1:], 1) / paid).round(3)
+        flat = np.where(np.arange(10) == rng.integers(9), 1, smooth)
+        errors.append(
+            [fit_selected(factors[::-1].cumprod()[::-1]).largest_error for factors in (smooth, flat)]
+        )
+    show(
+        [f"{count} random lags", "Smooth", "One flat step"],
+        [["Largest error", *(f"{error:.4%}" for error in np.max(errors, axis=0))]],
+    )
+
+
+def unpaid_by_selections(triangle, tail, expected):
+    """As the review: the chain ladder, and Bornhuetter-Ferguson for a newest origin that is warned of."""
+    found = development.ultimates(triangle, tail=tail)
+    unpaid = found.reserves_to_date
+    if found.warnings:
+        exposure = [expected] * unpaid.size
+        unpaid[-1] = development.ultimates(
+            triangle, tail=tail, method="bf", exposure=exposure, loss_ratio=1
+        ).reserves_to_date[-1]
+    return unpaid.sum()
+
+
+def quarter_ends(trials=8, claims=100_000):
+    """The mean error of the unpaid amount for accidents to date, on claims drawn one by one."""
+    rows, noises = [], []
+    for name, density in SMOOTH.items():
+        rng, row = np.random.default_rng(5), [name]
+        for months in (3, 6, 9, 12):
+            errors = []
+            for _ in range(trials):
+                triangle, unpaid, tail = claims_triangle(density, months, claims, rng)
+                last_tail = max(1 / share_paid(120, density), 1)
+                estimates = (
+                    unpaid_by_density(triangle, tail, claims),
+                    unpaid_by_selections(triangle, last_tail, claims),
+                )
+                errors.append(np.divide(estimates, unpaid) - 1)
+            row.append(" / ".join(f"{error:+.1%}" for error in np.mean(errors, axis=0)))
+            noises.append(np.std(errors, axis=0, ddof=1).max() / np.sqrt(trials))
+        rows.append(row)
+    show(["Lags", "March", "June", "September", "December"], rows)
+    print(f"Standard errors: median {np.median(noises):.2%}, largest {max(noises):.2%}.\n")
+
+
 def schedule_p(path):
     upper = np.add.outer(np.arange(10), np.arange(10)) < 10
     outcomes, reserves = Counter(), []
@@ -154,5 +212,7 @@ if __name__ == "__main__":
     random_interpolation()
     ultimates()
     youngest_factors()
+    selections()
+    quarter_ends()
     if arguments.schedule_p:
         schedule_p(arguments.schedule_p)

@@ -38,12 +38,14 @@ TAIL_TOLERANCE = 0.01
 KNOT_BUDGET = 200
 # Each round puts knots four times closer to a missed age's corners, for a flat step or an abrupt end.
 REFINEMENTS = 3
-# Densities turn sharply at short lags and slowly at long ones, so a second difference counts in proportion
-# to (SHARPEST_TURN + lag) squared, in years. At 1 a quarter-end reserve comes out 40% further off.
-SHARPEST_TURN = 0.25
+# Densities turn sharply at short lags, and only slightly where they are low. So a second difference counts
+# as (SHARPEST_TURN + lag)^2 / level^LEVEL_POWER, with the level relative to the pattern's peak. Without the
+# level, a quarter-end reserve comes out twice as far off; at a power of 1 the noise of late selections
+# reaches the early ages. See the quarter-end table of tests/benchmarks/payout_accuracy.py.
+SHARPEST_TURN, LEVEL_POWER, LOWEST_LEVEL = 0.25, 0.75, 1e-4
 POOR_FIT = 0.002  # a relative error in a factor that the user is warned of
 LARGEST_FACTOR = 1 / SMALLEST_PAID
-_WEIGHTS = (10.0 ** np.arange(-10, 12, 0.5)).tolist()
+_WEIGHTS = (10.0 ** np.arange(-14, 12, 0.5)).tolist()
 
 
 @dataclass(frozen=True, repr=False)
@@ -177,7 +179,18 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
         lags = np.append(lags, tail.ends)
     # The origin's last claim must be paid by the pattern's last age.
     end = max(observed.ends[-1] - basis.span, CLOSEST_KNOTS)
-    system = _system(observed, lags, end, basis)
+    # The level at a lag is the fastest pace of payment from then on, so that a flat step does not count.
+    paces = np.maximum.accumulate((np.diff(paid, prepend=0) / np.diff(starts))[::-1])[::-1]
+    log_levels = np.log(np.maximum(paces / paces[0], LOWEST_LEVEL))
+    level_lags = (starts[:-1] + ends - basis.span) / 2
+
+    def system_on(candidates: Floats) -> FitSystem:
+        knots = knots_up_to(candidates, end)
+        levels = np.exp(np.interp(knots[1:], level_lags, log_levels))
+        weights = (SHARPEST_TURN + knots[1:]) ** 2 / levels**LEVEL_POWER
+        return build_system(observed, knots, basis).weighted(weights)
+
+    system = system_on(lags)
     spacing = lags[1]
     for _ in range(REFINEMENTS):
         missed = np.abs(system.errors @ system.closest)[:used] > 1
@@ -185,7 +198,7 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
             break
         spacing /= 4
         corners = corner_knots(ends[missed], basis, spacing)
-        finer = _system(observed, np.append(system.lags, corners), end, basis)
+        finer = system_on(np.append(system.lags, corners))
         if finer.lags.size > MAX_FIT_KNOTS or finer.misfit(finer.closest) > system.misfit(system.closest) / 2:
             break
         system = finer
@@ -196,8 +209,3 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
     heaviest = bisect.bisect_left(_WEIGHTS, True, key=moves_too_far) - 1
     masses = system.solve(_WEIGHTS[heaviest]) if heaviest >= 0 else system.closest
     return LinearDensity._from_masses(masses, system.lags), (note,)
-
-
-def _system(observed: PaidShares, candidates: Floats, end: float, basis: Basis) -> FitSystem:
-    lags = knots_up_to(candidates, end)
-    return build_system(observed, lags, basis).weighted((SHARPEST_TURN + lags[1:]) ** 2)

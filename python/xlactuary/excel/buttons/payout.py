@@ -139,15 +139,12 @@ def _pattern_rows(density: LinearDensity, basis: str) -> Rows:
 
 
 def zero(book: Book) -> Outcome:
+    """Zeros, as in the paper, where other workbooks get blanks. The results are cleared as everywhere."""
     writes = {
-        names.TITLE: None,
         names.PATTERN: [[0.0 if filled else None] for filled in book.read(names.PATTERN).filled.flat],
         names.UNCERTAINTY: np.ones(book.shape(names.UNCERTAINTY)),
         names.POINT_MASS: 0.0,
         names.DENSITY: np.zeros(book.shape(names.DENSITY)),
-        names.CHOSEN_SMOOTHING: None,
-        names.NOTES: None,
-        **{name: [] for name in (names.TAIL, *names.ON_BASIS.values())},
     }
     return Outcome(writes | NO_SIMULATION, ["The pattern is zero and every uncertainty is 1."], solved=False)
 
@@ -172,6 +169,9 @@ def _buttons(payout: PayoutBook) -> Buttons:
         ),
         settings=(names.TITLE, *SETTINGS),
         formulas=(names.LAG, names.INCREMENT, names.CALCULATIONS),
+        data=(names.PATTERN,),
+        judgements=(names.TITLE, names.UNCERTAINTY),
+        cleared_to={names.UNCERTAINTY: 1},
         replaceable=(names.POINT_MASS, names.DENSITY),
         pickers={
             names.PATTERN: payout.pick_pattern,

@@ -8,8 +8,9 @@ from xlactuary._base.arrays import Floats
 from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, KindError, Rows, keyword, locate
-from xlactuary.excel.report import show_reading
-from xlactuary.payout import LagDensity, LinearDensity, ParametricDensity, PayoutFit
+from xlactuary.excel.report import show_reading, warn
+from xlactuary.payout import LagDensity, LinearDensity, ParametricDensity, PayoutFit, share_occurred
+from xlactuary.payout._basis import read_basis
 
 POINT_MASS = "point mass"
 FAMILY = "family"
@@ -62,6 +63,25 @@ def detail_rows(fit: PayoutFit) -> Rows:
         [*row] for row in zip(labels, (fit.smoothing, fit.objective, fit.largest_error), strict=True)
     ]
     return figures + [[note, text] for text in fit.notes]
+
+
+def fit_rows(fit: PayoutFit, smoothing: float | str, details: Cells, *others: str) -> Rows:
+    warn(*fit.warnings)
+    remarks = [*others]
+    if isinstance(smoothing, str) and isinstance(fit.density, LinearDensity):
+        remarks.append(f"auto smoothing {fit.smoothing:g}")
+    if fit.is_poor:
+        remarks.append(f"largest error {fit.largest_error:.1%}")
+    return density_rows(fit.density, remarks) + (detail_rows(fit) if details.flag() else [])
+
+
+def warn_of_part_periods(months: Cells, basis: str, to_date: Cells) -> None:
+    youngest = months.numbers().min()
+    if youngest < 12 * read_basis(basis).span and to_date.is_blank:
+        warn(
+            f"At {youngest:g} months, {1 - share_occurred(youngest, basis=basis):.0%} of the origin "
+            "period is still to occur, and the result includes it. For a reserve, set to_date to TRUE."
+        )
 
 
 def read_density(cells: Cells) -> LagDensity:

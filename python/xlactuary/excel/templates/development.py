@@ -1,39 +1,37 @@
 """The development workbook: from a paid triangle to factors at any age, ultimates and a cash flow."""
 
-from xlsxwriter.utility import xl_range
-
 from xlactuary.excel.buttons import development_names as names
 from xlactuary.excel.buttons.development import EXPECTED_LABEL
 from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
+from xlactuary.excel.templates.development_tables import (
+    FIRST_WIDTH,
+    HINT,
+    ORIGINS,
+    SHORT,
+    add_cash_flow,
+    add_factors,
+    add_fit_data,
+    add_ultimates,
+    print_across_pages,
+    show_decimals_if_small,
+)
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template
-from xlactuary.excel.templates.sheet import Column, Formula, Sheet
+from xlactuary.excel.templates.sheet import Formula, Sheet
 from xlactuary.excel.templates.simulation_sheet import add_simulation_sheet
 from xlactuary.excel.templates.style import AMOUNT, FACTOR, GREEN, NAVY, ORANGE, PERCENT, Role
 
-_ORIGINS = 80
 _AGES = 160
-_MONTHS = 1_000
-_YEARS = 120
-_KNOTS = 1_000
-_TERMS = 50
-# The first column is printed again on each further page, so all its text must fit in it.
-_FIRST_WIDTH = 28
-_LARGE_FACTOR = f"[>=1000000]0.00E+00;[>=100]#,##0.0;{FACTOR}"
-_SHARE = "0.000%"
-# Whole amounts and ages stay whole, and amounts in millions keep their decimals.
-_SHORT = "[>=100]#,##0;[<0]-#,##0.0#;General"
-_HINT = {"text_wrap": False, "valign": "bottom", "align": "left", "indent": 1}
 
 
 def _lay_out(layout: Layout) -> None:
     fit = _add_fit(layout)
     _add_triangle(layout)
-    _add_factors(layout)
-    _add_ultimates(layout)
-    _add_cash_flow(layout)
-    _add_fit_data(layout)
+    add_factors(layout)
+    add_ultimates(layout)
+    add_cash_flow(layout)
+    add_fit_data(layout)
     add_simulation_sheet(layout, "period")
     fit.chart(
         "A14",
@@ -56,30 +54,13 @@ def _lay_out(layout: Layout) -> None:
     )
 
 
-def _print_across_pages(sheet: Sheet) -> None:
-    """A wide table goes on over further pages, each with the origins, instead of shrinking to fit."""
-    sheet.worksheet.set_print_scale(66)  # twelve ages to a page
-    sheet.worksheet.repeat_columns(0)
-
-
-def _show_decimals_if_small(sheet: Sheet, *ranges: str) -> None:
-    decimals = sheet.owner.workbook.add_format({"num_format": "#,##0.00"})
-    for cells in ranges:
-        rule = {
-            "type": "formula",
-            "criteria": f"=ABS(INDEX(totals,2))<{names.SMALL_ULTIMATE}",
-            "format": decimals,
-        }
-        sheet.worksheet.conditional_format(cells, rule)
-
-
 def _add_triangle(layout: Layout) -> None:
     sheet = layout.sheet(
         "Triangle",
         "The triangle",
         "Clear the blue area and paste your paid triangle as values: one row an origin, under the ages in "
         "months. A blank is missing, and a zero is an amount. Set the options and press Solve.",
-        [_FIRST_WIDTH] + [12] * _AGES,
+        [FIRST_WIDTH] + [12] * _AGES,
         landscape=True,
         span=11,
     )
@@ -129,26 +110,26 @@ def _add_triangle(layout: Layout) -> None:
             EXPECTED_LABEL,
             names.EXPECTED,
             None,
-            _SHORT,
+            SHORT,
             "Optional, for the whole period. Bornhuetter-Ferguson then replaces that origin's factor.",
         ),
     ]
     for row, (label, name, value, look, hint) in enumerate(options, 6):
         sheet.field(f"A{row}", label, name, value, look, choices=AMOUNTS if name == names.AMOUNTS else ())
-        sheet.put(f"C{row}", hint, Role.NOTE, **_HINT)
+        sheet.put(f"C{row}", hint, Role.NOTE, **HINT)
     example = example_rows("genins")
     sheet.block(
         "A15",
         names.TRIANGLE,
-        (_ORIGINS + 1, _AGES + 1),
+        (ORIGINS + 1, _AGES + 1),
         example,
-        _SHORT,
+        SHORT,
         first_row_format="General",
         first_column_format="General",
     )
     # A title pasted here runs on to the right, and not off the page.
     sheet.put("A15", example[0][0], Role.INPUT, align="left", bold=True)
-    _print_across_pages(sheet)
+    print_across_pages(sheet)
 
 
 def _add_fit(layout: Layout) -> Sheet:
@@ -176,7 +157,7 @@ def _add_fit(layout: Layout) -> Sheet:
     sheet.name(names.TOTALS, "B8", 4)
     sheet.name(names.CHAIN_LADDER, "C8", 3)
     sheet.name(names.TO_OCCUR, "B12", 1, 2)
-    _show_decimals_if_small(sheet, "B8:C12")
+    show_decimals_if_small(sheet, "B8:C12")
     figures = [
         ("Basis", "General"),
         ("Mean lag in years", "0.00"),
@@ -190,158 +171,6 @@ def _add_fit(layout: Layout) -> Sheet:
     sheet.note("A28", None, span=7, name=names.NOTES, lines=8)
     sheet.worksheet.fit_to_pages(1, 1)
     return sheet
-
-
-def _add_factors(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Factors",
-        "Monthly factors to ultimate",
-        "Ages run from the start of the origin period, and every factor develops to the ultimate of the "
-        "whole period. Under 12 months an accident-year factor therefore also brings in the accidents still "
-        "to happen that year; the last column leaves them out, as a reserve does. A policy year of "
-        "annual policies is not fully exposed until 24 months. n/a means that nothing is paid yet.",
-        [9, *[10] * 4, 2, *[10] * 4, 2, 11, 11, 13],
-    )
-    sheet.field("A4", "Other basis", names.OTHER_BASIS, "PY6", span=2)
-    hint = "PY6 is a policy year of six-month policies, AMM an accident month and PQQ a policy quarter."
-    sheet.put("D4", hint, Role.NOTE, **_HINT)
-    headings = [heading.replace(" ", "\n") for heading in (*names.BASES, "Other basis")]
-    sheet.heading("B6", "Factor to ultimate")
-    columns = [
-        Column("Age in months", None, "0"),
-        *(Column(one, None, _LARGE_FACTOR) for one in headings),
-    ]
-    sheet.table("A7", columns, _MONTHS, name=names.FACTORS)
-    sheet.heading("G6", "Share of ultimate paid")
-    sheet.table("G7", [Column(one, None, _SHARE) for one in headings], _MONTHS, name=names.SHARES)
-    sheet.heading("L6", "On the triangle's basis")
-    columns = [Column("Share paid", None, _SHARE), Column("Discount on unpaid", None, FACTOR)]
-    sheet.table("L7", columns, _MONTHS, name=names.OWN_BASIS)
-    sheet.table("N7", [Column("Factor for accidents to date", names.TO_DATE, _LARGE_FACTOR)], _MONTHS)
-    sheet.worksheet.repeat_rows(5, 6)
-    sheet.worksheet.freeze_panes(7, 0)
-
-
-def _add_ultimates(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Ultimates",
-        "Ultimates by origin",
-        "The ultimate is the latest amount times the fitted factor at its age, for the whole origin period. "
-        "The unpaid amount leaves out the part of it that is still to occur. The chain ladder is that of "
-        "DEV_ULTIMATE, on unsmoothed factors.",
-        [12, 9, 15, 11, 15, 15, 10, 15, 15, 12, 15],
-        landscape=True,
-    )
-    columns = [
-        Column("Origin", align="left"),
-        Column("Age in months"),
-        Column("Paid to date", None, AMOUNT),
-        Column("Factor to ultimate", None, _LARGE_FACTOR),
-        Column("Ultimate", None, AMOUNT),
-        Column("Unpaid, for accidents to date", None, AMOUNT),
-        Column("Discount on unpaid", None, FACTOR),
-        Column("Present value of unpaid", None, AMOUNT),
-        Column("Chain-ladder ultimate", None, AMOUNT),
-    ]
-    sheet.table("A6", columns, _ORIGINS, name=names.ULTIMATES)
-    more = [
-        Column("Chain-ladder factor", None, _LARGE_FACTOR),
-        Column("Ultimate still to occur", None, AMOUNT),
-    ]
-    sheet.table("J6", more, _ORIGINS, name=names.MORE_BY_ORIGIN)
-    sheet.put("A5", "Total", bold=True)
-    totals = {letter: f"=INDEX(totals,{place})" for place, letter in enumerate("CEFH", 1)}
-    totals["I"] = f'=IF(COUNT({names.CHAIN_LADDER})=3,INDEX({names.CHAIN_LADDER},2),"")'
-    totals["K"] = f"=INDEX({names.TO_OCCUR},1,1)"
-    for letter, formula in totals.items():
-        sheet.put(f"{letter}5", Formula(formula), Role.RESULT, num_format=AMOUNT, bold=True)
-    _show_decimals_if_small(sheet, *(f"{letter}5:{letter}{6 + _ORIGINS}" for letter in totals))
-    sheet.worksheet.repeat_rows(5)
-
-
-def _add_cash_flow(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Cash flow",
-        "Future payments by calendar year",
-        "Payments are for accidents up to the valuation date. The present value discounts each payment from "
-        "its own moment to the valuation date. A spot curve, if you enter one, replaces the single rate. "
-        "Unless the origins are numbered years, the years count from 1.",
-        [14, 17, 15, 15, 15, 3, 15, 12],
-    )
-    sheet.field("A5", "Unpaid", None, Formula("=INDEX(totals,3)"), AMOUNT, Role.RESULT)
-    sheet.field("A6", "Present value", None, Formula("=INDEX(totals,4)"), AMOUNT, Role.RESULT)
-    sheet.note("A7", Formula('=discount_note&""'), span=8, lines=1)
-    columns = [
-        Column("Year", "cash_flow_years", "0"),
-        Column("Months to its end"),
-        Column("Payments", "cash_flow_payments", AMOUNT),
-        Column("Present value", None, AMOUNT),
-        Column("Unpaid at its end", None, AMOUNT),
-    ]
-    sheet.table("A24", columns, _YEARS, name=names.CASH_FLOW)
-    _show_decimals_if_small(sheet, "B5:B6", f"C25:E{24 + _YEARS}")
-    curve = [
-        Column("Spot curve: term in years", role=Role.INPUT),
-        Column("Annual rate", None, PERCENT, Role.INPUT),
-    ]
-    sheet.table("G24", curve, _TERMS, name=names.SPOT_CURVE, shaded=12)
-    sheet.chart(
-        "A9",
-        "Payments by year",
-        Axis("Year", "0"),
-        Axis("Payments", _SHORT),
-        [Series("Payments", "cash_flow_years", "cash_flow_payments", "line and points", NAVY)],
-        (775, 280),
-    )
-
-    sheet = layout.sheet(
-        "Cash flow by origin",
-        "Cash flow by origin",
-        "Payments by calendar year.",
-        [_FIRST_WIDTH] + [12] * _YEARS,
-        landscape=True,
-        span=1,
-    )
-    shape = (_ORIGINS + 1, _YEARS + 1)
-    sheet.block(
-        "A5",
-        names.CASH_FLOW_BY_ORIGIN,
-        shape,
-        (),
-        AMOUNT,
-        Role.RESULT,
-        first_row_format="General",
-        first_column_format="General",
-    )
-    _show_decimals_if_small(sheet, xl_range(5, 1, 4 + _ORIGINS, _YEARS))
-    _print_across_pages(sheet)
-
-
-def _add_fit_data(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Fit data",
-        "The data, the fit and the density",
-        "Shares of ultimate. The density table, with its header, can be given to PAYOUT_LDF and the other "
-        "PAYOUT_ functions; its lags are in years.",
-        [7, 7, 10, 9, 9, 2, 8, 12, 2, 11, 10, 2, 8, 10, 9, 10],
-    )
-    shares = [Column(heading, None, _SHARE) for heading in ("Paid in period", "Fitted", "Error")]
-    sheet.table("A5", [Column("From\nmonth"), Column("To\nmonth"), *shares], _MONTHS, name=names.PERIODS)
-    paid = [
-        Column("Age in months", "pattern_ages"),
-        Column("Chain-ladder share paid", "pattern_paid", _SHARE),
-    ]
-    sheet.table("G5", paid, _MONTHS, name=names.PATTERN)
-    sheet.table("J5", [Column("Lag", None, "0.0000"), Column("Density", None, "0.000000")], _KNOTS + 1)
-    sheet.name(names.DENSITY, "J5", _KNOTS + 2, 2)
-    curve = [Column("Chart: age", "chart_months", "0.0"), Column("Chart: share paid", "chart_paid", _SHARE)]
-    sheet.table("M5", curve, names.CURVE_POINTS, name=names.CHART_CURVE)
-    knots = [
-        Column("Chart: lag", "chart_lags", "0.0000"),
-        Column("Chart: density", "chart_heights", "0.000000"),
-    ]
-    sheet.table("O5", knots, _KNOTS, name=names.CHART_DENSITY)
-    sheet.worksheet.repeat_rows(4)
 
 
 TEMPLATE = Template("development", "Development factors from a triangle", _lay_out)

@@ -35,7 +35,7 @@ def _add_answer_sheet(layout: Layout, payout: PayoutBook, wording: PayoutWording
     sheet = layout.sheet(
         f"{payout.basis} probabilities",
         "Data, fit and payout lag density",
-        f"Type your pattern on the sheet {wording.sheet}, and press Solve. On the chart, the data and the "
+        f"Type your pattern on the sheet '{wording.sheet}', and press Solve. On the chart, the data and the "
         f"fit are by development {wording.period}, and the density is by the lag from occurrence to payment.",
         [22, 12, 4, 27, 12, 4, 22, 12, 10],
         landscape=True,
@@ -77,12 +77,12 @@ def _add_bases_sheet(layout: Layout, payout: PayoutBook) -> None:
         "The fitted pattern on each basis",
         "Ages run from the start of the accident or policy year. Shares and factors are for the whole year, "
         "so under 12 months, or 24 for a policy year, they include claims still to occur.",
-        [8, 9, 9, 10, 2] * 2 + [8, 9, 9, 10],
+        [8, 10, 10, 10, 2] * 2 + [8, 10, 10, 10],
     )
     columns = [
         Column("Age in months"),
         Column("Paid in period", None, "0.000%"),
-        Column("Paid by that age", None, "0.000%"),
+        Column("Paid by\nthat age", None, "0.000%"),
         Column("Factor to ultimate", None, f"[>=100]#,##0.0;{FACTOR}"),
     ]
     for letter, basis in zip("AFK", sorted(_BASES, key=lambda basis: basis != payout.basis), strict=True):
@@ -171,5 +171,7 @@ AQ_TEMPLATE = _template(
     ),
 )
 PY_TEMPLATE = _template(
-    PY, "Payout density: policy year", PayoutWording("policy-year data", "policy-year data", "year", 60)
+    PY,
+    "Payout density: policy year",
+    PayoutWording("policy-year data", "policy-year data", "year", 60, example_smoothing="auto"),
 )

@@ -5,18 +5,19 @@ import numpy as np
 from xlactuary import payout
 from xlactuary._base.cache import remembered
 from xlactuary._tables import tables
-from xlactuary._tables.cells import Cells, Rows, locate
+from xlactuary._tables.cells import Cells, locate
 from xlactuary.development._ultimates import ALMOST_NOTHING
 from xlactuary.excel.declaration import OPTIONAL, ExampleResult, ExampleTable, worksheet_function
 from xlactuary.excel.ranges.payout import (
     basis_for,
     basis_remarks,
     density_rows,
-    detail_rows,
+    fit_rows,
     read_density,
     read_rates,
     read_smoothing,
     remarked,
+    warn_of_part_periods,
 )
 from xlactuary.excel.ranges.payout_pattern import (
     read_incremental,
@@ -128,7 +129,7 @@ def PAYOUT_FIT(
     show_pattern(pattern, found.shares.vector(), INCREMENTAL, fit.ages, fit.basis)
     if weights and not uncertainty.is_blank:
         show_uncertainties(uncertainty, weights.vector())
-    return _fit_rows(fit, weight, details)
+    return fit_rows(fit, weight, details)
 
 
 @worksheet_function(
@@ -298,7 +299,7 @@ def PAYOUT_TRIANGLE(
     if found.triangle.latest_ages.min() < (first := found.triangle.ages[0]):
         remarks.append(f"factors under {first:g} months are rough")
         warn(f"No factor in the triangle starts under {first:g} months, so factors there are extrapolated.")
-    return _fit_rows(fit, weight, details, *remarks)
+    return fit_rows(fit, weight, details, *remarks)
 
 
 @worksheet_function(example=(_AGES, _FIT), months=_MONTHS, density=_DENSITY, basis=_BASIS, to_date=_TO_DATE)
@@ -309,7 +310,7 @@ def PAYOUT_PAID(months: Cells, density: Cells, basis: Cells = OPTIONAL, to_date:
     lags, name = read_density(density), basis_for(density, basis)
     with locate(months=months):
         shares = payout.share_paid(months.numbers(), lags, basis=name, to_date=to_date.flag())
-    _warn_of_part_periods(months, name, to_date)
+    warn_of_part_periods(months, name, to_date)
     return shares
 
 
@@ -325,7 +326,7 @@ def PAYOUT_LDF(months: Cells, density: Cells, basis: Cells = OPTIONAL, to_date: 
     lags, name = read_density(density), basis_for(density, basis)
     with locate(months=months):
         factors = payout.factors_to_ultimate(months.numbers(), lags, basis=name, to_date=to_date.flag())
-    _warn_of_part_periods(months, name, to_date)
+    warn_of_part_periods(months, name, to_date)
     if np.max(factors) * ALMOST_NOTHING > 1:
         warn(
             f"A factor of {np.max(factors):,.0f} multiplies almost nothing. Use an expected-loss method for "
@@ -358,17 +359,8 @@ def PAYOUT_DISCOUNT(
         factors = payout.discount_factors(
             months.numbers(), lags, rates.vector(), terms=terms, basis=name, to_date=to_date.flag()
         )
-    _warn_of_part_periods(months, name, to_date)
+    warn_of_part_periods(months, name, to_date)
     return factors
-
-
-def _warn_of_part_periods(months: Cells, basis: str, to_date: Cells) -> None:
-    youngest = months.numbers().min()
-    if youngest < 12 * read_basis(basis).span and to_date.is_blank:
-        warn(
-            f"At {youngest:g} months, {1 - payout.share_occurred(youngest, basis=basis):.0%} of the origin "
-            "period is still to occur, and the result includes it. For a reserve, set to_date to TRUE."
-        )
 
 
 def _triangle(
@@ -380,13 +372,3 @@ def _triangle(
         last_months=last_months.number(None),
         period_months=period_months,
     )
-
-
-def _fit_rows(fit: payout.PayoutFit, smoothing: float | str, details: Cells, *others: str) -> Rows:
-    warn(*fit.warnings)
-    remarks = [*others]
-    if isinstance(smoothing, str) and isinstance(fit.density, payout.LinearDensity):
-        remarks.append(f"auto smoothing {fit.smoothing:g}")
-    if fit.is_poor:
-        remarks.append(f"largest error {fit.largest_error:.1%}")
-    return density_rows(fit.density, remarks) + (detail_rows(fit) if details.flag() else [])
