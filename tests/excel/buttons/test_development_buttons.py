@@ -6,6 +6,7 @@ from tests.support.workbooks import open_template, values
 from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
+from xlactuary.excel.templates.layout import WARNED
 from xlactuary.excel.udfs import DEV_FACTORS, DEV_ULTIMATE, PAYOUT_LDF
 
 
@@ -111,8 +112,8 @@ def test_a_partial_diagonal_of_increments_with_a_tail():
 @pytest.mark.parametrize(
     ("inputs", "words"),
     [
-        ({"basis": "AQQ"}, r"basis \(Triangle!B7\)"),
-        ({"other_basis": "XY"}, r"other_basis \(Factors!C4\).*not a basis"),
+        ({"basis": "AQQ"}, r"Basis \(Triangle!B7\)"),
+        ({"other_basis": "XY"}, r"Other basis \(Factors!C4\).*not a basis"),
         ({"spot_curve": [[1, 0.03], [2, None]]}, r"H26"),
         ({"last_months": 13}, r"Triangle!B8"),
     ],
@@ -152,6 +153,8 @@ def test_a_falling_incurred_triangle_is_warned_of():
     assert "The pattern falls" in warnings
     assert "The chain ladder leaves -" in warnings
     assert values(book, "chain_ladder_totals")[2] < 0
+    assert values(book, "status").startswith(WARNED)
+    assert "falls" in values(book, "status")
 
 
 def test_a_newest_origin_that_has_paid_almost_nothing_is_sent_to_an_expected_loss():

@@ -12,7 +12,7 @@ from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
 from xlactuary.excel.hosts.file import FileBook
-from xlactuary.excel.templates.layout import CHANGED, SOLVED, UNSOLVED
+from xlactuary.excel.templates.layout import CHANGED, SOLVED, UNSOLVED, WARNED
 from xlactuary.payout import LinearDensity, factors_to_ultimate, fit_pattern, period_probabilities
 
 BASES = {"AY": (1, 60), "AQ": (4, 160), "PY": (1, 60)}
@@ -157,7 +157,8 @@ def test_numbers_stored_as_text_reach_the_formulas():
     press(book, "solve")
     fit = fit_pattern([0.5, 0.3, 0.2], uncertainty=[6, 4, 3, 3], smoothing=0.01)
     assert values(book, "objective") == pytest.approx(fit.objective, rel=1e-9)
-    assert values(book, "status") == SOLVED
+    assert values(book, "status").startswith(WARNED)
+    assert "furthest from the data between 24 and 36 months" in values(book, "status")
 
 
 def test_a_negative_increment_is_fitted_and_the_misfit_shown():
@@ -262,3 +263,12 @@ def test_the_quarterly_example_has_a_density_without_a_saw_tooth():
     book = payout_book("AQ")
     assert np.count_nonzero(np.diff(values(book, "density")) > 1e-4) == 0
     assert values(book, "largest_error") < 0.005
+
+
+def test_what_is_left_of_the_example_is_refused_or_cleared():
+    shares = [0.31, 0.27, 0.19, 0.12, 0.07, 0.04]
+    with pytest.raises(InputError, match="left over from the example"):
+        press(payout_book(pattern=shares + values(payout_book(), "pattern")[6:]), "normalize")
+    press(book := payout_book(pattern=shares), "solve")
+    assert values(book, "pattern_name") is None
+    assert set(values(book, "uncertainty")) == {1}
