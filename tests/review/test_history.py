@@ -25,9 +25,7 @@ def test_a_restatement_is_the_same_data_and_more_is_not(scale, other):
 def test_a_roll_forward_and_a_correction_are_the_same_data():
     rolled = change([["Year", 12, 24, 36], [2022, 100, 130, 140], [2023, 90, 120], [2024, 95]])
     corrected = change([["Year", 12, 24, 36], [2021, 100, 150, 165], [2022, 80, 130], [2023, 90]])
-    assert not (
-        rolled.other_data or rolled.diagonal_moved or corrected.other_data or corrected.diagonal_moved
-    )
+    assert not any(each.other_data or each.diagonal_moved for each in (rolled, corrected))
     assert change([["Year", 12, 24], [2011, 100, 150], [2012, 100]]).other_data
 
 

@@ -4,7 +4,6 @@ The sheets' formulas work out the ultimates. Solve lays out the data for them, w
 itself, and adds what formulas cannot: factors between the selected ages, the cash flow and the range.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,6 +99,7 @@ def _refuse_orphans(book: Book, each: TriangleNames) -> None:
         body = book.read(name).take(slice(1, None), slice(left, None))
         if not body.is_blank:
             raise body.error(f"has no {each.kind} triangle to apply to; clear it", int(body.filled.argmax()))
+        show_reading(body, "none")
 
 
 def _read_typed(book: Book, each: TriangleNames, found: TriangleCells) -> _Typed:
@@ -138,16 +138,10 @@ def _select(book: Book, each: TriangleNames, found: TriangleCells, typed: _Typed
         address = book.place(each.selected).part(1, place).address
         warn(f"The {each.kind} factor for {periods[place]} ({address}) {doubt}")
     own = [f"{periods[place]} {factor:.6g}" for place, factor in enumerate(selection.typed) if factor > 0]
-    show_reading(typed.selected.grid, f"{name}{_listed('; your own: ', own)}")
-    if marks := [
-        f"{found.triangle.origins[row]} {periods[column]}" for row, column in typed.exclusions.cells
-    ]:
-        show_reading(typed.exclusions.grid, _listed("Left out: ", marks))
+    marks = [f"{found.triangle.origins[row]} {periods[column]}" for row, column in typed.exclusions.cells]
+    show_reading(typed.selected.grid, ", ".join(own) or "none")
+    show_reading(typed.exclusions.grid, ", ".join(marks) or "none")
     return selection
-
-
-def _listed(lead: str, parts: Sequence[str]) -> str:
-    return lead + ", ".join(parts) if parts else ""
 
 
 def _review(
@@ -177,6 +171,15 @@ def _review(
             choices=choices,
             basis=usual if kind.is_blank else kind.choice(names.ORIGIN_KINDS)[0].upper() + usual[1:],
         )
+    own = [
+        f"{origin} {words}"
+        for origin, words in zip(origins, review.based_on, strict=True)
+        if origin in choices
+    ]
+    own += [
+        f"{origins[row]} at {ratios[origins[row]]:.1%}" for row in grids.under(entries, grids.OWN_LOSS_RATIO)
+    ]
+    show_reading(entries.grid, ", ".join(own) or "none")
     warn(*review.warnings)
     return review
 
@@ -233,9 +236,8 @@ BUTTONS = Buttons(
         **{each.kind: triangle_to_paste for each in TRIANGLES},
     },
     data=_DATA,
+    # The grids are not among these, since the example has only their labels. Zero clears what is replaceable.
     judgements=(
-        *_DATA,
-        *_GRIDS,
         *(each.fit_from for each in TRIANGLES),
         names.TITLE,
         names.UNITS,
@@ -255,6 +257,9 @@ BUTTONS = Buttons(
         names.CHOICES: "Your choices",
         names.PREMIUM_BASIS: "Premium for an unfinished origin period",
         **{each.kind: f"{each.kind.capitalize()} triangle" for each in TRIANGLES},
+        **{each.amounts: f"{each.kind.capitalize()} amounts" for each in TRIANGLES},
+        **{each.average: f"Default average, {each.kind}" for each in TRIANGLES},
+        **{each.fit_from: f"Fit curves from age, {each.kind}" for each in TRIANGLES},
         **{each.selected: f"Your {each.kind} selection" for each in TRIANGLES},
         **{each.exclusions: f"{each.kind.capitalize()} ratios to leave out" for each in TRIANGLES},
     },
