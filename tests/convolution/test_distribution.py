@@ -95,3 +95,15 @@ def test_the_automatic_mesh_sets_a_heavy_atom_apart():
     capped = Distribution.from_sample(np.minimum(np.random.default_rng(4).lognormal(5, 1, 9999), 400))
     short = compress(capped, points=100)
     assert (short.amounts[-1], short.probabilities[-1]) == (400, capped.probabilities[-1])
+
+
+def test_the_shared_verbs_against_sums_by_hand():
+    claims = Distribution.from_weights([0, 100, 500], [0.5, 0.3, 0.2])
+    assert claims.sf([-1, 0, 99, 100, 500]) == pytest.approx([1, 0.5, 0.5, 0.2, 0])
+    assert claims.tvar([0, 0.6, 0.9, 1]) == pytest.approx([130, (0.2 * 100 + 0.2 * 500) / 0.4, 500, 500])
+    assert Distribution.from_weights([1, 2], [1, 1e-30]).sf(1) == 1e-30
+    assert all(isinstance(verb(0.5), float) for verb in (claims.cdf, claims.sf, claims.quantile, claims.tvar))
+    assert claims.to_frame()["Probability"].to_dict() == pytest.approx({0: 0.5, 100: 0.3, 500: 0.2})
+    assert repr(claims) == "<Distribution: 3 amounts, mean 130, sd 190>"
+    with pytest.raises(InputError, match="no TVaR"):
+        Distribution.from_weights([1, 2], [1, 1], undefined=0.1).tvar(0.5)

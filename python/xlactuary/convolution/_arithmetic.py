@@ -1,15 +1,25 @@
-"""Generalized convolution: the distribution of a sum, difference, product, quotient, minimum or maximum."""
+"""Generalized convolution: the distribution of a sum, difference, product, quotient, minimum or maximum.
+
+After the appendix of Bailey, "A Method for Determining Confidence Intervals for Trend".
+"""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import check_choice, whole_number
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_POINTS
-from xlactuary.convolution._distribution import LARGEST_AMOUNT, SAME_AMOUNT, Distribution, merge_equal
+from xlactuary.convolution._distribution import (
+    LARGEST_AMOUNT,
+    SAME_AMOUNT,
+    Distribution,
+    as_distribution,
+    merge_equal,
+)
 from xlactuary.convolution._fft import Term, common_lattice, fft_sum
 from xlactuary.convolution._mesh import DEFAULT_POINTS, checked_points, compress
 
@@ -18,7 +28,8 @@ METHODS = ("auto", "mesh", "fft")
 DISCARD_BELOW = 1e-30
 MAX_TERMS = 1_000_000_000
 
-# A longer operand is compressed first, which keeps the result's moments too.
+# These sizes trade time and memory against finer quantiles: tests/benchmarks/bench_trend.py measures the one,
+# and table_accuracy.py the other. A longer operand is compressed first, which keeps the result's moments too.
 _LONGEST_OPERAND = 2000
 _MOST_PAIRS = _LONGEST_OPERAND**2
 _FEW_PAIRS = 100_000
@@ -43,20 +54,27 @@ class _Options:
 
 
 def combine(
-    a: Distribution,
+    a: Distribution | ArrayLike,
     op: str,
-    b: Distribution,
+    b: Distribution | ArrayLike,
     *,
     points: int = DEFAULT_POINTS,
     mesh: str = "auto",
     discard_below: float = DISCARD_BELOW,
     method: str = "auto",
 ) -> Distribution:
-    """The distribution of `a op b` for independent `a` and `b`; `op` is one of + - * / min max.
+    """The distribution of `a op b` for independent `a` and `b`.
 
-    A result of at most `points` amounts is exact. A longer one loses the probabilities under
-    `discard_below`, which it reports, and is compressed on the `mesh`, keeping its moments 0 to 3. `method`
-    can force a sum or difference onto the `mesh` or through the `fft`.
+    Args:
+        a, b: Each a Distribution, a number, a sample, or two columns of amounts and counts.
+        op: One of + - * / min max.
+        points: A result of at most so many amounts is exact. A longer one keeps its moments 0 to 3.
+        mesh: How a longer result is compressed; see `compress`.
+        discard_below: Smaller probabilities are dropped from a longer result, which reports their sum.
+        method: "mesh" or "fft" forces a sum or difference onto that path.
+
+    Returns:
+        The distribution, whose `undefined` is the probability of a zero denominator.
 
     >>> ratio = combine(Distribution.from_sample([6, 12]), "/", Distribution.from_sample([0, 2, 3, 3]))
     >>> ratio.amounts.tolist(), ratio.undefined
@@ -64,6 +82,7 @@ def combine(
     """
     options = _Options(points, mesh, discard_below, method)
     check_choice(op, OPERATIONS, "op")
+    a, b = as_distribution(a, "a"), as_distribution(b, "b")
     if op == "-":
         op, b = "+", replace(b, amounts=0.0 - b.amounts[::-1], probabilities=b.probabilities[::-1])
     if op != "+" and method == "fft":
@@ -73,7 +92,7 @@ def combine(
 
 
 def n_fold_sum(
-    distribution: Distribution,
+    distribution: Distribution | ArrayLike,
     n: int,
     *,
     points: int = DEFAULT_POINTS,
@@ -81,13 +100,22 @@ def n_fold_sum(
     discard_below: float = DISCARD_BELOW,
     method: str = "auto",
 ) -> Distribution:
-    """The distribution of the sum of `n` independent copies. The options are those of `combine`.
+    """The distribution of the sum of `n` independent copies.
+
+    Args:
+        distribution: A Distribution, a sample, or two columns of amounts and counts.
+        n: The number of copies, up to a billion.
+        points, mesh, discard_below, method: As for `combine`.
+
+    Returns:
+        The distribution of the sum.
 
     >>> heads = n_fold_sum(Distribution.from_sample([0, 1]), 3)
     >>> heads.probabilities.tolist()
     [0.125, 0.375, 0.375, 0.125]
     """
     options = _Options(points, mesh, discard_below, method)
+    distribution = as_distribution(distribution, "distribution")
     n = whole_number(n, "n", least=0, most=MAX_TERMS)
     if n == 0:
         return Distribution(np.zeros(1), np.ones(1))

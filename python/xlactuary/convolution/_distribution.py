@@ -1,16 +1,18 @@
 """A discrete distribution, and how it is read."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlactuary._base.arrays import Floats
+from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.checks import as_floats, as_vector, refuse
 from xlactuary._base.errors import InputError
+from xlactuary._base.results import Result, scalar_or_array
 
 # Probabilities that differ by less than this differ only by the rounding of a long sum.
 ROUNDING = 1e-12
@@ -22,8 +24,8 @@ _BAD_AMOUNT = f"an amount must be a number no larger than {LARGEST_AMOUNT:.0e}"
 _BAD_WEIGHT = f"a probability or count must be from 0 to {LARGEST_AMOUNT:.0e}"
 
 
-@dataclass(frozen=True, eq=False)
-class Distribution:
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution(Result):
     """Increasing amounts, each with a positive probability. Build one with `from_sample` or `from_weights`.
 
     The probabilities, `discarded` and `undefined` add up to 1. `discarded` was dropped as too small to
@@ -113,13 +115,15 @@ class Distribution:
 
     def cdf(self, x: ArrayLike, *, interpolate: bool = False) -> Floats:
         """The probability of an amount of at most `x`. For `interpolate`, see `quantile`."""
-        at = as_floats(x, "x")
-        refuse(np.isnan(at), "the amount must be a number", "x")
+        at = _checked_amounts(x)
         if interpolate:
             amounts, levels = self._ramp
-            return _along(at, amounts, levels, side="right")
-        reached = np.searchsorted(self.amounts, at * (1 + SAME_AMOUNT * np.sign(at)), side="right")
-        return np.asarray(self._cumulative[reached])
+            return scalar_or_array(_along(at, amounts, levels, side="right"))
+        return scalar_or_array(self._cumulative[self._reached(at)])
+
+    def sf(self, x: ArrayLike) -> Floats:
+        """The probability of an amount above `x`, to full precision however small it is."""
+        return scalar_or_array(_from_the_top(self.probabilities)[self._reached(_checked_amounts(x))])
 
     def quantile(self, p: ArrayLike, *, interpolate: bool = False) -> Floats:
         """The smallest amount whose cumulative probability reaches `p`.
@@ -133,14 +137,33 @@ class Distribution:
             refuse(levels > self.mass + ROUNDING, self._no_quantile(), "p")
         if interpolate:
             amounts, steps = self._ramp
-            return _along(levels, steps, amounts, side="left")
+            return scalar_or_array(_along(levels, steps, amounts, side="left"))
         index = np.searchsorted(self._cumulative[1:], levels * (1 - ROUNDING / 10))
         last = len(self) - 1
-        return np.asarray(self.amounts[np.where(levels == 1, last, np.minimum(index, last))])
+        return scalar_or_array(self.amounts[np.where(levels == 1, last, np.minimum(index, last))])
+
+    def tvar(self, p: ArrayLike) -> Floats:
+        """The mean of the quantiles above `p`: the tail value at risk."""
+        levels, start = as_floats(p, "p"), self.quantile(p)
+        if self.undefined + self.discarded > 1000 * ROUNDING:
+            raise InputError(self._no_quantile() + ", and no TVaR", argument="p")
+        # The area under the survival function from each amount on, which cannot cancel.
+        areas = _from_the_top(np.diff(self.amounts) * _from_the_top(self.probabilities)[1:-1])
+        excess = areas[np.searchsorted(self.amounts, start)]
+        return scalar_or_array(start + excess / np.where(levels < 1, 1 - levels, 1))
 
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
         """Random amounts, given that the outcome is one of the amounts."""
         return self.amounts[np.searchsorted(self._cumulative[1:-1], rng.random(size) * self.mass, "right")]
+
+    def _reached(self, at: Floats) -> Ints:
+        return np.searchsorted(self.amounts, at * (1 + SAME_AMOUNT * np.sign(at)), side="right")
+
+    def _columns(self) -> Mapping[Any, ArrayLike]:
+        return {"Amount": self.amounts, "Probability": self.probabilities}
+
+    def _headline(self) -> str:
+        return f"{len(self):,} amounts, mean {self.mean:,.6g}, sd {self.sd:,.6g}"
 
     def _no_quantile(self) -> str:
         cause = (
@@ -178,6 +201,27 @@ class Distribution:
         levels = np.column_stack([np.where(at_zero, below, middle), np.where(at_zero, through, middle)])
         amounts = np.concatenate([self.amounts[:1], np.repeat(self.amounts, 2), self.amounts[-1:]])
         return amounts, np.concatenate([[0.0], levels.ravel(), through[-1:]])
+
+
+def _checked_amounts(x: ArrayLike) -> Floats:
+    at = as_floats(x, "x")
+    refuse(np.isnan(at), "the amount must be a number", "x")
+    return at
+
+
+def _from_the_top(values: Floats) -> Floats:
+    """The sum of each value and all after it, and then zero."""
+    return np.append(np.cumsum(values[::-1])[::-1], 0.0)
+
+
+def as_distribution(given: "Distribution | ArrayLike", argument: str) -> Distribution:
+    """A Distribution as it is, two columns as amounts and their counts or probabilities, or a sample."""
+    if isinstance(given, Distribution):
+        return given
+    array = as_floats(given, argument)
+    if array.ndim == 2 and array.shape[1] == 2:
+        return Distribution.from_weights(array[:, 0], array[:, 1], argument=argument)
+    return Distribution.from_sample(array, argument=argument)
 
 
 def merge_equal(amounts: Floats, probabilities: Floats) -> tuple[Floats, Floats]:

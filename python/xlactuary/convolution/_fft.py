@@ -1,4 +1,7 @@
-"""Sums by the fast Fourier transform, where it can vouch for its result."""
+"""Sums by the fast Fourier transform, used only where the result passes checks on its moments.
+
+The sums are those of Bailey, "A Method for Determining Confidence Intervals for Trend".
+"""
 
 import math
 from collections.abc import Sequence
@@ -18,6 +21,7 @@ EPSILON = float(np.finfo(float).eps)
 # Less than exp(-42) lies beyond either end of the lattice, so nothing that counts can wrap around.
 _TAIL_EXPONENT = 42.0
 _MOST_DECIMALS = 6
+# The first lattice tried. More nodes are slower, and fewer fail the checks more often: see bench_trend.py.
 _SMOOTH_NODES = 2**15
 _NEGATIVE_MASS = 1e-12
 
@@ -35,12 +39,12 @@ def fft_sum(
 ) -> Distribution | None:
     """The sum on a fine lattice, given that every term is defined; None if no lattice is good enough.
 
-    Amounts that are multiples of one step are added exactly. Any others are shared among four nodes so as
-    to keep moments 0 to 3. Some of those shares are negative, and they cancel only if the sum is smooth on
-    the scale of the lattice: a result without negative probability shows that the lattice was fine enough.
+    Amounts that are multiples of one step are added exactly. Others are discretized on four nodes by
+    local matching of moments 0 to 3. Some of those shares are negative, and they cancel only if the sum is
+    smooth on the scale of the lattice: a result without negative probability shows that it was fine enough.
     `relative_step` further limits that lattice's step, as a share of a very low quantile.
     """
-    below, above = _reach(terms)
+    below, above = _tail_bounds(terms)
     if not below + above > 0:
         return None
     lattice = common_lattice(terms)
@@ -78,7 +82,7 @@ def _whole(values: Floats) -> Ints:
     return np.rint(values).astype(np.int64)
 
 
-def _reach(terms: Sequence[Term]) -> tuple[float, float]:
+def _tail_bounds(terms: Sequence[Term]) -> tuple[float, float]:
     """How far the sum can fall below and rise above its mean, by Bennett's inequality."""
     sd = math.hypot(*(math.sqrt(n) * term.sd for term, n in terms))
 

@@ -1,5 +1,8 @@
 """Means and quotients of amounts that are not negative, with every quantile good to a relative precision.
 
+They are the bootstrap averages of Bailey, "A Method for Determining Confidence Intervals for Trend", on a
+logarithmic lattice with discretization by local matching of the mean.
+
 The mesh keeps moments, but promises nothing about a quantile, and one even lattice cannot resolve both a
 small claim and a giant one. Here a lattice has the same number of nodes in every octave, as floating-point
 numbers do, and an amount is only ever shared between its two neighbouring nodes.
@@ -24,6 +27,8 @@ from xlactuary.convolution._arithmetic import (
 from xlactuary.convolution._distribution import Distribution
 from xlactuary.convolution._fft import above_noise, fft_sum
 
+# The resolution of each lattice. Finer is slower in proportion, and coarser would pass the stated 0.04%:
+# tests/benchmarks/trend_accuracy.py measures the error, and bench_trend.py the time.
 _OCTAVE = 2**14
 _LOG_STEP = 5e-5
 _LEAST_LOG_NODES = 2**16
@@ -73,7 +78,7 @@ def fine_quotient(a: Distribution, b: Distribution) -> Distribution:
     wanted = max(min(_LOG_STEP, (np.ptp(up) + np.ptp(down)) / _LEAST_LOG_NODES), 1e-13)
     step = _LOG_STEP / 2 ** np.ceil(np.log2(_LOG_STEP / wanted))
     logarithm = _convolve(
-        _spread(up / step, a.probabilities[positive]), _spread(down / step, b.probabilities)
+        _discretized(up / step, a.probabilities[positive]), _discretized(down / step, b.probabilities)
     )
     nodes, weights = logarithm.points()
     with np.errstate(over="ignore"):
@@ -147,7 +152,7 @@ def _added(runs: list[_Run]) -> _Run:
     return _Run(start, values)
 
 
-def _spread(positions: Floats, weights: Floats) -> _Run:
+def _discretized(positions: Floats, weights: Floats) -> _Run:
     """Each weight shared between the nodes on either side of its position, which keeps the mean."""
     if positions.size == 0:
         return _NOTHING
@@ -174,7 +179,7 @@ def _convolve(a: _Run, b: _Run) -> _Run:
 def _on_octaves(amounts: Floats, weights: Floats) -> _Run:
     """Node `k * _OCTAVE + j` is the amount `2**k * (1 + j / _OCTAVE)`."""
     fraction, exponent = np.frexp(amounts)
-    return _spread((exponent - 2 + 2 * fraction) * _OCTAVE, weights)
+    return _discretized((exponent - 2 + 2 * fraction) * _OCTAVE, weights)
 
 
 def _sum_by_octaves(distribution: Distribution, n: int) -> tuple[Floats, Floats]:
@@ -223,7 +228,7 @@ def _add(a: _Run, a_zero: float, b: _Run, b_zero: float) -> _Run:
 def _halved(run: _Run) -> _Run:
     """The run on a lattice of twice the step."""
     nodes, weights = run.points()
-    return _spread(nodes / 2, weights)
+    return _discretized(nodes / 2, weights)
 
 
 def _trimmed(run: _Run, mass: float) -> _Run:

@@ -1,14 +1,19 @@
-"""Bailey's mesh: a long distribution becomes two points a cell, which keep the cell's moments 0 to 3."""
+"""Local moment matching: each cell of a mesh becomes two points, which keep its moments 0 to 3.
+
+These are the von Mises points in the appendix of Bailey, "A Method for Determining Confidence Intervals for
+Trend": a two-point Gauss rule.
+"""
 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.checks import check_choice, whole_number
 from xlactuary._base.limits import MAX_POINTS
-from xlactuary.convolution._distribution import Distribution, merge_equal
+from xlactuary.convolution._distribution import Distribution, as_distribution, merge_equal
 
 MESHES = ("auto", "linear", "log")
 DEFAULT_POINTS = 1000
@@ -17,20 +22,29 @@ FEWEST_POINTS = 5
 
 # The automatic mesh is half as fine this many standard deviations from the median.
 _BODY = 3.0
+# More would fit the cells little better, and take longer: see tests/benchmarks/table_accuracy.py.
 _TRIAL_EDGES_PER_CELL = 4
+_RAREST_CELL = 1e-6
 
 
-def compress(distribution: Distribution, *, points: int = DEFAULT_POINTS, mesh: str = "auto") -> Distribution:
+def compress(
+    distribution: Distribution | ArrayLike, *, points: int = DEFAULT_POINTS, mesh: str = "auto"
+) -> Distribution:
     """At most `points` amounts with the same moments 0 to 3 and the same probability at and below zero.
 
-    A distribution that is short enough comes back as it is. The cells of a `linear` mesh are equally wide,
-    those of a `log` mesh equally wide in the logarithm, and `auto` fits them to the distribution.
+    Args:
+        distribution: A Distribution, a sample, or two columns of amounts and counts.
+        points: The most amounts in the result. A distribution that is short enough comes back as it is.
+        mesh: Cells equally wide ("linear"), equally wide in the logarithm ("log"), or fitted ("auto").
+
+    Returns:
+        The shorter distribution.
 
     >>> short = compress(Distribution.from_sample(range(1, 10_000)), points=20)
     >>> len(short), round(short.mean, 6)
     (20, 5000.0)
     """
-    points = checked_points(points, mesh)
+    distribution, points = as_distribution(distribution, "distribution"), checked_points(points, mesh)
     if len(distribution) <= points:
         return distribution
     at_zero = distribution.amounts == 0
@@ -46,6 +60,34 @@ def compress(distribution: Distribution, *, points: int = DEFAULT_POINTS, mesh: 
         np.append(amounts, 0.0), np.append(probabilities, distribution.probabilities[at_zero].sum())
     )
     return replace(distribution, amounts=amounts, probabilities=probabilities, observations=None)
+
+
+def compress_by_quantile(distribution: Distribution, points: int) -> Distribution:
+    """As `compress`, for amounts that are not negative, but continuous in the distribution.
+
+    The cells end at fixed probabilities, evenly spaced in normal scores, and an amount on an edge is shared
+    between two. So rounding noise, which sets where a computed distribution ends, cannot move a row.
+    """
+    points = checked_points(points, "auto")
+    if len(distribution) <= points:
+        return distribution
+    zeros = int(distribution.amounts[0] == 0)
+    amounts, probabilities = distribution.amounts[zeros:], distribution.probabilities[zeros:]
+    cells = (points - zeros) // 2
+    # Further out, the cells would be wider where quantiles are read, and the outermost would hold mere noise.
+    reach = -ndtri(max(1 / cells**2, _RAREST_CELL))
+    through = np.cumsum(probabilities)
+    edges = through[-1] * ndtr(np.linspace(-reach, reach, cells - 1) if cells > 2 else np.zeros(1))
+    ends = np.union1d(through[through > 0], edges)
+    starts = np.unique(np.append(0, np.searchsorted(ends, edges, side="right")))
+    pieces = amounts[np.searchsorted(through, ends)], np.diff(ends, prepend=0)
+    amounts, probabilities = merge_equal(*_two_points(*pieces, starts))
+    return replace(
+        distribution,
+        amounts=np.append(distribution.amounts[:zeros], amounts),
+        probabilities=np.append(distribution.probabilities[:zeros], probabilities),
+        observations=None,
+    )
 
 
 def checked_points(points: int, mesh: str) -> int:
