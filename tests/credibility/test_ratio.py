@@ -19,9 +19,9 @@ from xlactuary import InputError
 from xlactuary.convolution import Distribution
 from xlactuary.credibility import _ratio, ratio_distribution, simulate_ratio
 from xlactuary.credibility._bivariate import convolve_years
-from xlactuary.credibility._condense import Resolution
 from xlactuary.credibility._one_year import one_year
 from xlactuary.credibility._portfolio import checked_portfolio
+from xlactuary.credibility._reduction import Resolution
 from xlactuary.distributions import Binomial, Gamma, Lognormal, Normal, Pareto
 
 LEVELS = np.arange(5, 96, 5) / 100
@@ -184,14 +184,14 @@ def test_infinite_variances_have_no_true_ratio():
 
 def test_passes_that_disagree_are_refused(monkeypatch):
     monkeypatch.setattr(_ratio, "_PAIRS", (8_000, 32_000))
-    with pytest.raises(InputError, match="cannot be had to within 1%"):
+    with pytest.raises(InputError, match="cannot be computed to within 1%"):
         ratio_distribution([Lognormal(0, 2)] * 50, scheme="double", years=10)
 
 
-def test_passes_that_agree_only_because_both_are_blurred_are_refused(monkeypatch):
+def test_passes_that_agree_only_because_both_are_coarse_are_refused(monkeypatch):
     """These two differ by 0.2% at the 1% quantile, where both are 3% too high."""
     monkeypatch.setattr(_ratio, "_PAIRS", (32_000, 128_000))
-    with pytest.raises(InputError, match="cannot be had to within 1%"):
+    with pytest.raises(InputError, match="cannot be computed to within 1%"):
         ratio_distribution(portfolio("pareto 2.2", 200, 20, "known", 1077), scheme="known", years=20)
 
 

@@ -92,3 +92,24 @@ def errors(table, ratios, levels, *, standard_errors=2):
     nearest = np.clip(found, low, high)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(found == nearest, 0, np.abs(found / nearest - 1))
+
+
+def weighted_book(kind, groups, years, rng, *, cv=0.5, spread=0.15):
+    """Values, groups and weights, the true means, and the true k, for weights that span about 1 to 1,000.
+
+    `cv` is that of one year at the median weight, and `spread` that of the true means, which average 1.
+    """
+    weights = rng.lognormal(0, 1.7, (groups, 1)) * rng.uniform(0.7, 1.3, (groups, years))
+
+    def draw(mean, variance):
+        if kind == "normal":
+            return rng.normal(mean, np.sqrt(variance))
+        if kind == "gamma":
+            return rng.gamma(mean**2 / variance, variance / mean)
+        log_variance = np.log1p(variance / mean**2)
+        return rng.lognormal(np.log(mean) - log_variance / 2, np.sqrt(log_variance))
+
+    means = draw(np.ones((groups, 1)), spread**2)
+    values = draw(means, cv**2 / weights)
+    labels = np.repeat(np.arange(groups), years)
+    return (values.ravel(), labels, weights.ravel()), means[:, 0], (cv / spread) ** 2

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 
@@ -223,3 +224,21 @@ def test_narrow_peaks_are_not_blurred_too_far(n):
     means = [(small + counts * (giant - small) / n, chances) for small, giant in periods]
     levels = np.concatenate([LEVELS, np.linspace(0.001, 0.999, 300)])
     assert quantile_errors(trend.quantile(levels), levels, *means).max() < 1e-3
+
+
+@pytest.mark.parametrize("points", [5, 6, 20, 5000])
+def test_the_table_keeps_the_moments_and_the_probability_of_zero(points):
+    rng = np.random.default_rng(1)
+    trend = bootstrap_trend(
+        rng.lognormal(6, 1, 300), np.append(rng.lognormal(6, 1, 299), [0] * 300), n=3, m=2
+    )
+    table, whole = trend.table(points), trend.distribution
+    assert len(table) <= points < len(whole)
+    assert table.cdf(0) == pytest.approx(whole.cdf(0))
+    for order in (1, 2, 3):
+        assert table.moment(order) == pytest.approx(whole.moment(order), rel=1e-7)
+
+
+def test_a_data_frame_is_read_as_a_loss_run():
+    run = pd.DataFrame({"Claim number": [40101, 40102, 40103], "Paid": [100.5, 830.0, 4700.0]})
+    assert bootstrap_trend(run, 1.1 * run["Paid"]).factor == pytest.approx(1.1)

@@ -13,19 +13,19 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from xlactuary._base.arrays import Floats, Ints
-from xlactuary.credibility._clusters import (
+from xlactuary.credibility._mixture import (
     MEAN,
     SQUARES,
-    Clusters,
+    Mixture,
     combine,
     concatenate,
     nothing,
     pairs,
     pool,
 )
-from xlactuary.credibility._condense import Resolution, condense
 from xlactuary.credibility._one_year import OneYear
 from xlactuary.credibility._portfolio import Portfolio
+from xlactuary.credibility._reduction import Resolution, reduce_mixture
 
 # A year is repeated more often than this with a probability below 1e-9.
 _MOST_REPEATS = 11
@@ -33,13 +33,13 @@ _MOST_REPEATS = 11
 _LEFT_OUT = 1e-4
 
 
-def convolve_years(portfolio: Portfolio, year: OneYear, resolution: Resolution) -> Clusters:
+def convolve_years(portfolio: Portfolio, year: OneYear, resolution: Resolution) -> Mixture:
     """A block for each risk."""
     years, resampled = portfolio.years, portfolio.scheme == "double"
     steps = _Steps(years, year.medians, resampled, resolution)
-    single = steps.condensed(year.clusters, np.ones_like(years))
+    single = steps.reduced(year.components, np.ones_like(years))
     if resampled:
-        single = steps.condensed(_repeated(single, int(years[0])), np.ones_like(years))
+        single = steps.reduced(_repeated(single, int(years[0])), np.ones_like(years))
 
     top = int(years.max()).bit_length() - 1
     drawn = _only(single, (years >> top) & 1)
@@ -49,7 +49,7 @@ def convolve_years(portfolio: Portfolio, year: OneYear, resolution: Resolution) 
         if (draws & 1).any():
             drawn = steps.convolved(drawn, _only(single, draws & 1), draws)
     if years.size == 2:
-        drawn = steps.condensed(drawn, years, resolution.last_pairs(2))
+        drawn = steps.reduced(drawn, years, resolution.last_pairs(2))
     return replace(
         drawn, probability=drawn.probability / np.bincount(drawn.block, drawn.probability)[drawn.block]
     )
@@ -64,7 +64,7 @@ class _Steps:
     resampled: bool
     resolution: Resolution
 
-    def convolved(self, a: Clusters, b: Clusters, draws: Ints) -> Clusters:
+    def convolved(self, a: Mixture, b: Mixture, draws: Ints) -> Mixture:
         i, j = pairs(a.block, b.block, unordered=a is b)
         if self.resampled:
             likely = a.probability[i] * b.probability[j] * self._importance(a.count[i] + b.count[j], draws)
@@ -73,9 +73,9 @@ class _Steps:
         outcomes = combine(a, i, b, j, pool)
         if a is b:
             outcomes.probability[:] *= 1 + (i != j)
-        return self.condensed(outcomes, draws)
+        return self.reduced(outcomes, draws)
 
-    def condensed(self, outcomes: Clusters, draws: Ints, affordable: float | None = None) -> Clusters:
+    def reduced(self, outcomes: Mixture, draws: Ints, affordable: float | None = None) -> Mixture:
         count, years, scale = outcomes.count, self.years[outcomes.block], self.resolution
         # A shift in the mean of some years moves the risk's mean, and sets those years apart from its others.
         leverage = np.sqrt(count * (count / scale.between + (years - count) / scale.within) / years)
@@ -89,7 +89,7 @@ class _Steps:
         importance = self._importance(count, draws) if self.resampled else 1.0
         # Of the pairs of two halves of a resample, only the few whose counts add up to n are worked out.
         halfway = self.resampled and 2 * draws[0] == self.years[0]
-        return condense(outcomes, place, affordable or scale.pairs * (4 if halfway else 1), importance)
+        return reduce_mixture(outcomes, place, affordable or scale.pairs * (4 if halfway else 1), importance)
 
     def _importance(self, counts: Ints, draws: Ints) -> Floats:
         """What turns a count's probability into its probability given that the resample ends with n years."""
@@ -103,17 +103,17 @@ def _poisson(counts: Ints, mean: int) -> Floats:
     return np.asarray(np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1)))
 
 
-def _repeated(single: Clusters, years: int) -> Clusters:
+def _repeated(single: Mixture, years: int) -> Mixture:
     most = min(years, _MOST_REPEATS)
     copies = single.take(np.repeat(np.arange(len(single)), most + 1))
     count = np.tile(np.arange(most + 1), len(single))
     probability = copies.probability * _poisson(count, 1)
-    return Clusters(
+    return Mixture(
         copies.block, count, probability, copies.centre * (count > 0), copies.covariance * (count > 0)
     )
 
 
-def _only(single: Clusters, wanted: Ints) -> Clusters:
+def _only(single: Mixture, wanted: Ints) -> Mixture:
     """One draw for the risks that want one, and none for the rest."""
     both = concatenate(
         single.take(np.flatnonzero(wanted[single.block])), nothing(np.flatnonzero(wanted == 0), 2)

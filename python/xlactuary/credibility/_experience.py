@@ -1,14 +1,17 @@
 """Experience summed up by group, which is all that the analysis of variance needs."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.checks import as_vector, refuse
 from xlactuary._base.errors import InputError
+from xlactuary._base.results import Result
 
 # Within these sizes no weighted sum of squares can overflow.
 LARGEST = 1e60
@@ -16,11 +19,12 @@ LARGEST = 1e60
 BAD_VALUE = f"every value must be a number no larger than {LARGEST:.0e}"
 
 
-@dataclass(frozen=True, eq=False)
-class Experience:
+@dataclass(frozen=True, eq=False, repr=False)
+class Experience(Result):
     """Each group's number of observations, weight and mean, and the sum of squares within the groups.
 
-    Observations of zero weight are not counted, and a group that has no others has a mean of NaN.
+    Observations of zero weight are not counted, and a group that has no others has a mean of NaN. If
+    the experience was read from a table, `reading` says how, and `warnings` what needs a look.
 
     >>> book = Experience.from_observations([1, 9, 8, 3], groups=["a", "a", "b", "b"])
     >>> book.labels, book.means.tolist(), book.squares_within
@@ -34,19 +38,39 @@ class Experience:
     # The means are held as offsets, so that large amounts with small differences keep their digits.
     _origin: float
     _offsets: Floats
+    # Each group's part of `squares_within`.
+    _squares: Floats
+    reading: str = field(default="", kw_only=True)
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def means(self) -> Floats:
         return self._origin + self._offsets
 
+    def _columns(self) -> Mapping[Any, ArrayLike]:
+        groups = np.fromiter(self.labels, dtype=object)
+        return {"Group": groups, "Observations": self.counts, "Weight": self.weights, "Mean": self.means}
+
+    def _headline(self) -> str:
+        return self.reading or f"{len(self.labels):,} groups, {self.counts.sum():,.0f} observations"
+
     @classmethod
     def from_observations(
         cls, values: ArrayLike, groups: ArrayLike | Sequence[Hashable], weights: ArrayLike | None = None
     ) -> "Experience":
-        """One value, label and weight for each observation. Groups stay in order of first appearance."""
+        """One value, label and weight for each observation. Groups stay in order of first appearance.
+
+        The values are averages for each unit of weight, and not totals. `read_experience` takes a table.
+        """
         amounts = vector(values, "values")
         codes, labels = _coded(groups, amounts.size)
         exposures = np.ones(amounts.size) if weights is None else vector(weights, "weights", amounts.size)
+        return cls._from_codes(amounts, codes, labels, exposures)
+
+    @classmethod
+    def _from_codes(
+        cls, amounts: Floats, codes: Ints, labels: tuple[Hashable, ...], exposures: Floats
+    ) -> "Experience":
         usable = (exposures == 0) | ((exposures >= 1 / LARGEST) & (exposures <= LARGEST))
         refuse(~usable, f"a weight must be zero, or from {1 / LARGEST:.0e} to {LARGEST:.0e}", "weights")
         counted = exposures > 0
@@ -64,8 +88,9 @@ class Experience:
         deviations -= shifts[codes]
         origin = float(members[totals.argmax()])
         offsets = members - origin + shifts
-        _check_spread(np.concatenate([deviations, offsets[counts > 0]]), "values")
-        return cls(labels, counts, totals, float((exposures * deviations**2).sum()), origin, offsets)
+        _check_spread(np.append([deviations.min(), deviations.max()], offsets[counts > 0]), "values")
+        squares = np.bincount(codes, exposures * deviations * deviations, len(labels)).astype(float)
+        return cls(labels, counts, totals, float(squares.sum()), origin, offsets, squares)
 
     @classmethod
     def from_summaries(
@@ -90,7 +115,8 @@ class Experience:
         origin = float(centres[sizes.argmax()])
         offsets = np.where(sizes > 0, centres, np.nan) - origin
         _check_spread(np.concatenate([np.sqrt(spreads[sizes > 1]), offsets[sizes > 0]]), "means")
-        return cls(names, sizes, sizes, float(((sizes - 1) * spreads)[sizes > 1].sum()), origin, offsets)
+        squares = np.where(sizes > 1, (sizes - 1) * spreads, 0)
+        return cls(names, sizes, sizes, float(squares.sum()), origin, offsets, squares)
 
 
 def vector(values: ArrayLike, argument: str, size: int | None = None) -> Floats:
@@ -101,14 +127,36 @@ def vector(values: ArrayLike, argument: str, size: int | None = None) -> Floats:
 
 
 def _coded(groups: ArrayLike | Sequence[Hashable], size: int) -> tuple[Ints, tuple[Hashable, ...]]:
-    import pandas as pd
-
-    labels = groups if isinstance(groups, np.ndarray | pd.Series) else np.array(groups, dtype=object)
+    labels = np.asarray(groups) if hasattr(groups, "dtype") else np.array(groups, dtype=object)
     if labels.shape != (size,):
         raise InputError(f"must be one label for each of the {size:,} values", argument="groups")
-    codes, distinct = pd.factorize(labels)
-    refuse(codes < 0, "this observation has no group", "groups")
-    return codes.astype(np.int64, copy=False), tuple(distinct.tolist())
+    codes, firsts = factorize(labels)
+    distinct = labels[firsts].tolist()
+    missing = np.array([str(label) in ("None", "nan", "NaT", "<NA>") for label in distinct])
+    missing &= [not isinstance(label, str) for label in distinct]
+    if missing.any():
+        refuse(missing[codes], "this observation has no group", "groups")
+    return codes, tuple(distinct)
+
+
+def factorize(labels: NDArray[Any]) -> tuple[Ints, Ints]:
+    """A code for each label, from 0 in order of first appearance, and where each first appears.
+
+    pandas does the same, but takes longer to load than a worksheet function takes to run.
+    """
+    keys = None
+    if labels.dtype.kind in "iuf" and labels.size and -1e15 < labels.min() <= labels.max() < 1e15:
+        whole = labels.astype(np.int64)
+        if np.ptp(whole) < 10 * labels.size and (whole == labels).all():
+            keys = whole - whole.min()
+    if keys is None:
+        seen: dict[Hashable, int] = {}
+        keys = np.fromiter(map(seen.setdefault, labels.tolist(), count()), np.int64, labels.size)
+    places = np.full(keys.max(initial=0) + 1, labels.size)
+    np.minimum.at(places, keys, np.arange(labels.size))
+    firsts = np.sort(places[places < labels.size])
+    places[keys[firsts]] = np.arange(firsts.size)
+    return places[keys], firsts
 
 
 def _check_counts(counts: Floats, argument: str) -> None:

@@ -1,4 +1,4 @@
-"""One year of each risk as clusters, from which the convolutions start."""
+"""One year of each risk as components, from which the convolutions start."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary.convolution import Distribution
-from xlactuary.credibility._clusters import Clusters
+from xlactuary.credibility._mixture import Mixture
 from xlactuary.credibility._portfolio import Law, Portfolio
 from xlactuary.distributions import Count
 
@@ -27,7 +27,7 @@ class OneYear:
     `medians` are measured from those origins too, and `deviations` are the mean distances from the medians.
     """
 
-    clusters: Clusters
+    components: Mixture
     origins: Floats
     medians: Floats
     deviations: Floats
@@ -58,11 +58,13 @@ def one_year(portfolio: Portfolio) -> OneYear:
         raise InputError("the amounts differ in size by too many powers of ten", argument="risks")
     amounts[small], sd[small] = 0, 0
     none = np.zeros(block.size)
-    clusters = Clusters(
+    components = Mixture(
         block, np.ones_like(block), probability, np.array([amounts, none]), np.array([sd**2, none, none])
     )
     deviations = np.bincount(block, probability * np.abs(amounts - medians[block])).astype(float)
-    return OneYear(clusters, origins, medians, deviations, 0 if sd.any() else _step(amounts + origins[block]))
+    return OneYear(
+        components, origins, medians, deviations, 0 if sd.any() else _step(amounts + origins[block])
+    )
 
 
 def _step(amounts: Floats) -> float:

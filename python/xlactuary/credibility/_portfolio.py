@@ -1,6 +1,6 @@
 """The risks, the years and the scheme, checked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +10,10 @@ from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.checks import check_choice, whole_number
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
+from xlactuary._tables.cells import Cells
 from xlactuary.convolution import Distribution
 from xlactuary.credibility._experience import BAD_VALUE, LARGEST, vector
+from xlactuary.credibility._read import read_observations
 from xlactuary.distributions import Count, Size
 
 SCHEMES = ("bootstrap", "known", "double")
@@ -55,8 +57,11 @@ class Portfolio:
 def checked_portfolio(risks: Iterable[Risk], scheme: str, years: int | None) -> Portfolio:
     check_choice(scheme, SCHEMES, "scheme")
     if hasattr(risks, "columns") and hasattr(risks, "items"):
-        risks = [column.dropna() for _, column in risks.items()]
-    given = list(risks)
+        # Read as a worksheet function would, so that a column of years is not taken for a risk.
+        risks = read_observations(Cells(risks, "risks")).samples()[1]
+    if not isinstance(risks, Iterable) or isinstance(risks, str):
+        raise InputError("must be a list of risks, or a DataFrame with a column for each", argument="risks")
+    given = list(risks.values() if isinstance(risks, Mapping) else risks)
     if len(given) < 2:
         raise InputError("T is the variance between risks, so at least two are needed", argument="risks")
     check_limit(len(given), MAX_RISKS, "risks", argument="risks")

@@ -18,7 +18,18 @@ _TIE = 1e-13
 def simulate_ratio(
     risks: Iterable[Risk], *, scheme: str = "bootstrap", years: int | None = None, trials: int, seed: int
 ) -> Floats:
-    """The ratio in each of `trials` random portfolios, infinite where T is zero. See `ratio_distribution`."""
+    """The ratio in each of `trials` random portfolios, infinite where T is zero.
+
+    Args:
+        risks, scheme, years: As for `ratio_distribution`.
+        trials, seed: How many portfolios to draw, and from what seed.
+
+    Returns:
+        One ratio for each trial.
+
+    >>> simulate_ratio([[1, 2, 4], [7, 9, 8]], trials=1000, seed=1).shape
+    (1000,)
+    """
     portfolio = checked_portfolio(risks, scheme, years)
     trials = whole_number(trials, "trials", least=1, most=MAX_TRIALS)
     check_limit(trials * int(portfolio.years.sum()), MAX_DRAWS, "simulated years", argument="trials")

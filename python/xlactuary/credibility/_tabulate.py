@@ -1,4 +1,4 @@
-"""From the clusters of the two sums of squares to a table of their ratio."""
+"""From the components of the two sums of squares to a table of their ratio."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,16 @@ from scipy import fft
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary.convolution import Distribution
-from xlactuary.credibility._clusters import SQUARES, WITHIN, Clusters
+from xlactuary.credibility._mixture import SQUARES, WITHIN, Mixture
 
+# Finer steps cost time and rows, and coarser ones use up the 1% of error: see credibility_accuracy.py.
 # Steps are in the logarithm of the ratio. All have 1 as an edge, which keeps the probability that Z is zero.
 _STEP = 0.001
 _TABLE_STEP = 0.002
 _TAIL_STEP = 0.05
 _TAIL = 0.0005
 _MOST_EXACT_ROWS = 2_000
-# Variances of the log ratio. A cluster is shared between the two that are nearest its own.
+# Variances of the log ratio. A component is shared between the two that are nearest its own.
 _LADDER = (0.5 * _STEP * 1.5 ** np.arange(22)) ** 2
 _NOISE = 1e-14
 _DIGITS = 12
@@ -24,18 +25,18 @@ _DIGITS = 12
 
 @dataclass(frozen=True)
 class Pass:
-    """`blur` is the log ratio's standard deviation within the average cluster, and 0 if `table` is exact.
+    """`component_sd` is that of the log ratio within the average component, and 0 if `table` is exact.
 
     `unresolved` is the probability that T is so few steps above zero that the steps show in the ratio, but
-    lies in a cluster that smooths them over.
+    lies in a component that smooths them over.
     """
 
     table: Distribution
-    blur: float
+    component_sd: float
     unresolved: float
 
 
-def tabulate(outcomes: Clusters, factor: float, stepped_below: float) -> Pass:
+def tabulate(outcomes: Mixture, factor: float, stepped_below: float) -> Pass:
     """The distribution of factor * within / between. Under `stepped_below`, the steps of between matter."""
     total = outcomes.probability.sum()
     between, within = outcomes.centre[SQUARES], outcomes.centre[WITHIN]
@@ -46,7 +47,7 @@ def tabulate(outcomes: Clusters, factor: float, stepped_below: float) -> Pass:
 
     positive = np.flatnonzero((between > 0) & (within > 0))
     between, within, probability = between[positive], within[positive], outcomes.probability[positive]
-    # Within a cluster the two sums are taken as lognormal, and so is their ratio.
+    # Within a component the two sums are taken as lognormal, and so is their ratio.
     of_between = np.log1p(np.maximum(outcomes.covariance[2, positive], 0) / between / between)
     of_within = np.log1p(np.maximum(outcomes.covariance[5, positive], 0) / within / within)
     shared = np.log1p(np.maximum(outcomes.covariance[4, positive] / between / within, -0.9))
@@ -61,8 +62,8 @@ def tabulate(outcomes: Clusters, factor: float, stepped_below: float) -> Pass:
     spread, spread_shares = _spread(logs[~sharp], variances[~sharp], probability[~sharp])
     amounts, shares = np.concatenate([[0], amounts, spread]), np.concatenate([[zero], shares, spread_shares])
     table = Distribution.from_weights(amounts, shares / total, undefined=undefined, argument="risks")
-    blur = 0.0 if exact else float(probability @ np.sqrt(np.maximum(variances, 0))) + _NOISE
-    return Pass(table, blur, float(probability[(between < stepped_below) & (of_between > 1e-6)].sum()))
+    width = 0.0 if exact else float(probability @ np.sqrt(np.maximum(variances, 0))) + _NOISE
+    return Pass(table, width, float(probability[(between < stepped_below) & (of_between > 1e-6)].sum()))
 
 
 def shortened(ratio: Distribution) -> Distribution:

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from xlactuary._base.arrays import Floats, Ints
-from xlactuary.credibility._clusters import (
+from xlactuary.credibility._mixture import (
     AXIS_PAIRS,
     MEAN,
     SQUARES,
     WITHIN,
-    Clusters,
+    Mixture,
     add_squared_gap,
     combine,
     concatenate,
@@ -23,17 +23,17 @@ from xlactuary.credibility._clusters import (
     pairs,
     pool,
 )
-from xlactuary.credibility._condense import Resolution, condense
 from xlactuary.credibility._one_year import OneYear
+from xlactuary.credibility._reduction import Resolution, reduce_mixture
 
 # Slices of the last gap are this wide in its logarithm. They reach this many standard deviations from a
-# cluster's centre, and come this near to a gap of zero.
+# component's centre, and come this near to a gap of zero.
 _SLICE = 0.4
 _REACH = 3
 _NEAREST = 0.02
 
 
-def convolve_risks(risks: Clusters, years: Ints, year: OneYear, resolution: Resolution) -> Clusters:
+def convolve_risks(risks: Mixture, years: Ints, year: OneYear, resolution: Resolution) -> Mixture:
     """One block, whose SQUARES is the sum of squares between the risks. Its MEAN has no further use."""
     blocks = nothing(risks.block, 3)
     blocks.centre[[MEAN, WITHIN]] = risks.centre[MEAN] + year.origins[risks.block], risks.centre[SQUARES]
@@ -57,29 +57,29 @@ def convolve_risks(risks: Clusters, years: Ints, year: OneYear, resolution: Reso
             0.4 * (between + within),
         ]
         affordable = resolution.pairs if counts.size > 2 else resolution.last_pairs(years.size)
-        blocks = condense(outcomes, np.array(place), affordable)
+        blocks = reduce_mixture(outcomes, np.array(place), affordable)
     return combine(*_neighbours(blocks), _whole_portfolio)
 
 
-def _neighbours(blocks: Clusters) -> tuple[Clusters, Ints, Clusters, Ints]:
-    """Every cluster of each even block, paired with every cluster of the next block."""
+def _neighbours(blocks: Mixture) -> tuple[Mixture, Ints, Mixture, Ints]:
+    """Every component of each even block, paired with every component of the next block."""
     even, odd = (np.flatnonzero(blocks.block % 2 == side) for side in (0, 1))
     halved = replace(blocks, block=blocks.block // 2)
     i, j = pairs(halved.block[even], halved.block[odd])
     return halved, even[i], halved, odd[j]
 
 
-def _whole_portfolio(a: Clusters, b: Clusters) -> Clusters:
+def _whole_portfolio(a: Mixture, b: Mixture) -> Mixture:
     weight = float(a.count[0] * b.count[0] / (a.count[0] + b.count[0]))
     whole = _sliced(gaps(a, b), weight)
     add_squared_gap(whole, weight)
     return whole
 
 
-def _sliced(gap: Clusters, weight: float) -> Clusters:
-    """With few risks the last gap decides how near T comes to zero, which a wide cluster would blur.
+def _sliced(gap: Mixture, weight: float) -> Mixture:
+    """With few risks the last gap decides how near T comes to zero, which a wide component would smooth over.
 
-    So each cluster is cut along the gap into slices, in each of which the sum of squares varies little.
+    So each component is cut along the gap into slices, in each of which the sum of squares varies little.
     """
     sd = np.sqrt(np.maximum(gap.covariance[0], 0))
     scale = np.sqrt(gap.centre[SQUARES] / weight + (_NEAREST * sd) ** 2)
@@ -102,7 +102,7 @@ def _sliced(gap: Clusters, weight: float) -> Clusters:
     covariance = parts.covariance - (1 - variance) * np.array(
         [loadings[i] * loadings[j] for i, j in AXIS_PAIRS]
     )
-    cut = Clusters(parts.block, parts.count, parts.probability * share, centre, covariance)
+    cut = Mixture(parts.block, parts.count, parts.probability * share, centre, covariance)
     return concatenate(gap.take(np.flatnonzero(slices <= 1)), cut)
 
 

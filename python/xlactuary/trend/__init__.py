@@ -1,6 +1,7 @@
-"""Confidence intervals for the trend in average claim size, by a bootstrap that is computed, not simulated.
+"""Trend with confidence intervals: a fit over several periods, and a bootstrap of two periods' claims.
 
-The method is that of Bailey, "A Method for Determining Confidence Intervals for Trend".
+The bootstrap is computed, not simulated, as in Bailey, "A Method for Determining Confidence Intervals for
+Trend".
 
 >>> earlier, later = [[100, 900], [1000, 100]], [[110, 900], [1100, 100]]  # amounts with counts
 >>> trend = bootstrap_trend(earlier, later)
@@ -18,14 +19,18 @@ from xlactuary.trend._bootstrap import (
     simulate_trend,
 )
 from xlactuary.trend._claims import TREATMENTS
+from xlactuary.trend._fit import TrendFit, TrendProjection, fit_trend
 
 __all__ = [
     "INTERVALS",
     "METHODS",
     "TREATMENTS",
     "Trend",
+    "TrendFit",
     "TrendInterval",
+    "TrendProjection",
     "bootstrap_trend",
     "claims_needed",
+    "fit_trend",
     "simulate_trend",
 ]

@@ -1,9 +1,13 @@
-"""The bootstrap distribution of the ratio of two average claims, and intervals from it."""
+"""The bootstrap distribution of the ratio of two average claims, and intervals from it.
+
+After Bailey, "A Method for Determining Confidence Intervals for Trend".
+"""
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +17,9 @@ from xlactuary._base.arrays import Floats, Ints
 from xlactuary._base.checks import as_floats, check_choice, refuse, seeded_generator, whole_number
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_TRIALS, check_limit
+from xlactuary._base.results import Result
 from xlactuary.convolution import MAX_TERMS, Distribution, fine_quotient
+from xlactuary.convolution._mesh import compress_by_quantile
 from xlactuary.trend._claims import (
     Claims,
     limited_claims,
@@ -28,11 +34,13 @@ INTERVALS = ("pivotal", "percentile")
 _FARTHEST_TAIL = 1e-9
 _MOST_WIDTHS = 20
 _HARMLESS_ZERO_DENOMINATOR = 1e-6
+# One claim with more of its period's total than this decides the interval by itself.
+_DOMINANT_SHARE = 0.25
 _NEGATIVE_FACTOR = "the normal approximation gives a negative factor for so few claims; use the bootstrap"
 
 
-@dataclass(frozen=True)
-class TrendInterval:
+@dataclass(frozen=True, repr=False)
+class TrendInterval(Result):
     """Annual rates of trend: 0.03 is 3% a year."""
 
     estimate: float
@@ -47,9 +55,15 @@ class TrendInterval:
     def width(self) -> float:
         return self.upper - self.lower
 
+    def _columns(self) -> Mapping[Any, ArrayLike]:
+        return {"Figure": ["Estimate", "Lower", "Upper"], "Annual trend": self.rates}
 
-@dataclass(frozen=True)
-class Trend:
+    def _headline(self) -> str:
+        return f"{self.estimate:.2%} a year, from {self.lower:.2%} to {self.upper:.2%}"
+
+
+@dataclass(frozen=True, repr=False)
+class Trend(Result):
     """The distribution of the trend factor: the average of `m` later claims over that of `n` earlier ones.
 
     `earlier` and `later` are the claims after any limit. `mean` is the factor's mean, given that its
@@ -67,6 +81,41 @@ class Trend:
     def factor(self) -> float:
         """The trend factor of the claims themselves."""
         return self.later.mean / self.earlier.mean
+
+    @property
+    def sd(self) -> float:
+        return self.distribution.sd
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = []
+        if (zero := self.distribution.undefined) > 1e-12:
+            found.append(
+                f"The earlier average is zero in a share {zero:.3g} of resamples, which have no factor."
+            )
+        for period, claims in (("earlier", self.earlier), ("later", self.later)):
+            total = claims.mean * (claims.observations or 0)
+            if len(claims) > 1 and total and claims.amounts[-1] > _DOMINANT_SHARE * total:
+                share = claims.amounts[-1] / total
+                found.append(f"One claim is {share:.0%} of the {period} total; consider a limit.")
+        return tuple(found)
+
+    def table(self, points: int = 5000) -> Distribution:
+        """The distribution in at most `points` rows, with the same first three moments."""
+        return compress_by_quantile(self.distribution, points)
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return self.distribution.cdf(x)
+
+    def sf(self, x: ArrayLike) -> Floats:
+        return self.distribution.sf(x)
+
+    def _columns(self) -> Mapping[Any, ArrayLike]:
+        table = self.table()
+        return {"Trend factor": table.amounts, "Probability": table.probabilities}
+
+    def _headline(self) -> str:
+        return f"factor {self.factor:.4f}, from resamples of {self.n:,} and {self.m:,} claims"
 
     def quantile(self, p: ArrayLike) -> Floats:
         levels = as_floats(p, "p")
@@ -129,10 +178,19 @@ def bootstrap_trend(
     treatment: str = "cap",
     method: str = "bootstrap",
 ) -> Trend:
-    """The distribution of the trend factor, from claims, two columns of amounts and counts, or distributions.
+    """The bootstrap distribution of the trend factor, computed without random numbers.
 
-    `n` and `m` are the resample sizes; by default, each period's number of claims. Claims over `limit` are
-    capped, or excluded. The `normal` method takes each period's average to be normal.
+    Args:
+        earlier, later: A list or Series of claims, two columns of amounts and counts, or a Distribution.
+        n, m: The resample sizes; by default, each period's number of claims.
+        limit: Claims over it are capped or excluded, as `treatment` says.
+        method: "bootstrap", or "normal" to take each period's average as normal.
+
+    Returns:
+        The distribution, which gives quantiles and confidence intervals.
+
+    >>> bootstrap_trend([[100, 900], [1000, 100]], [[110, 900], [1100, 100]]).interval(0.95)
+    <TrendInterval: 10.00% a year, from -2.68% to 24.84%>
     """
     check_choice(method, METHODS, "method")
     x, y = _both_periods(earlier, later, limit, treatment)
@@ -147,7 +205,18 @@ def bootstrap_trend(
 
 
 def simulate_trend(trend: Trend, *, trials: int = 10_000, seed: int = 1) -> Trend:
-    """The same bootstrap by Monte Carlo, as a check."""
+    """The same bootstrap by Monte Carlo, as a check.
+
+    Args:
+        trend: A result of `bootstrap_trend`.
+        trials, seed: How many resamples to draw, and from what seed.
+
+    Returns:
+        A `Trend` whose distribution is the simulated one.
+
+    >>> simulate_trend(bootstrap_trend([100, 100], [110, 110]), trials=10).interval()
+    <TrendInterval: 10.00% a year, from 10.00% to 10.00%>
+    """
     trials = whole_number(trials, "trials", least=1, most=MAX_TRIALS)
     samples = [(trend.earlier, trend.n), (trend.later, trend.m)]
     x, y = simulated_means(samples, trials, seeded_generator(seed))
@@ -173,8 +242,19 @@ def claims_needed(
 ) -> Ints:
     """How many claims like these, in each period, give an interval of annual rates at most `width` wide.
 
-    The answer is rounded up to three significant digits. The search starts from the large-sample answer,
-    because a resample too small to meet a rare giant claim has a narrow interval that means nothing.
+    The search starts from the large-sample answer, because a resample too small to meet a rare giant claim
+    has a narrow interval that means nothing.
+
+    Args:
+        width: Upper less lower annual rate, or several such: 0.01 is one percentage point.
+        earlier, later, limit, treatment, method: As for `bootstrap_trend`.
+        confidence, years, observed, interval: As for `Trend.interval`.
+
+    Returns:
+        The count, rounded up to three significant digits.
+
+    >>> int(claims_needed(0.1, [[100, 900], [1000, 100]], [[110, 900], [1100, 100]]))
+    7530
     """
     widths = as_floats(width, "width")
     check_limit(widths.size, _MOST_WIDTHS, "widths", argument="width")
@@ -200,7 +280,7 @@ def claims_needed(
     found = [_smallest_count(width_with, wanted, width_of_one) for wanted in widths.ravel().tolist()]
     counts = np.array(found, dtype=np.int64).reshape(widths.shape)
     refuse(counts > MAX_TERMS, f"needs more than {MAX_TERMS:,} claims in each period", "width")
-    return counts
+    return counts[()]
 
 
 def _smallest_count(width_with: Callable[[int], float], wanted: float, width_of_one: float) -> int:

@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import as_floats, check_choice, whole_number
+from xlactuary._base.checks import check_choice, whole_number
 from xlactuary._base.errors import InputError
+from xlactuary._tables.cells import Cells
 from xlactuary.convolution import MAX_TERMS, Distribution, fine_mean
+from xlactuary.convolution._distribution import as_distribution
+from xlactuary.distributions._loss_run import read_claim_table
 
 Claims = Distribution | ArrayLike
 
@@ -26,7 +29,10 @@ def limited_claims(claims: Claims, limit: float | None, treatment: str, argument
     check_choice(treatment, TREATMENTS, "treatment")
     if limit is not None and not limit > 0:
         raise InputError("must be more than 0; leave it blank for no limit", argument="limit")
-    found = _as_distribution(claims, argument)
+    if hasattr(claims, "columns"):
+        # By its headings and values, as a worksheet function does: a loss run is no table of counts.
+        claims = read_claim_table(Cells(claims, argument), None).body.numbers()
+    found = as_distribution(claims, argument)
     if found.amounts[0] < 0:
         raise InputError(NEGATIVE_CLAIM, argument=argument)
     if found.undefined > 0:
@@ -41,15 +47,6 @@ def limited_claims(claims: Claims, limit: float | None, treatment: str, argument
         raise InputError(f"excludes every one of the {argument} claims", argument="limit")
     result = Distribution.from_weights(np.minimum(found.amounts[kept], limit), weights[kept])
     return result if found.observations else replace(result, observations=None)
-
-
-def _as_distribution(claims: Claims, argument: str) -> Distribution:
-    if isinstance(claims, Distribution):
-        return claims
-    array = as_floats(claims, argument)
-    if array.ndim == 2 and array.shape[1] == 2:
-        return Distribution.from_weights(array[:, 0], array[:, 1], argument=argument)
-    return Distribution.from_sample(array, argument=argument)
 
 
 def resample_size(size: int | None, claims: Distribution, argument: str) -> int:

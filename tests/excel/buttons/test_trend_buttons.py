@@ -2,12 +2,16 @@ import numpy as np
 import openpyxl
 import pytest
 
+from tests.support.data import case_path, rows
+from tests.support.generated import ROOT
 from tests.support.workbooks import open_template, template_path, values
 from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
-from xlactuary.excel.buttons.trend import BUTTONS
 from xlactuary.excel.hosts.file import FileBook
+from xlactuary.excel.table_files import read_table
+from xlactuary.excel.templates.layout import SOLVED, WARNED
+from xlactuary.excel.udfs import TREND_FIT
 from xlactuary.trend import bootstrap_trend
 
 
@@ -37,7 +41,7 @@ def test_the_papers_small_book():
     book = book_with(earlier_size=64, later_size=64, observed=1.15, target_width=None)
     press(book, "solve")
     assert 1 + np.array(answer(book)) == pytest.approx([1.15, 0.546, 2.83], rel=3e-3)
-    assert values(book, "quantiles")[0][3] == "n/a"
+    assert values(book, "factor_quantiles")[0][2] == "n/a"
     assert values(book, "claims_needed") is None
     assert values(book, "chart_simulated") == []
 
@@ -50,16 +54,58 @@ def test_lists_of_claims_with_a_giant():
     summary = press(book, "simulate")
     assert answer(book) == pytest.approx(bootstrap_trend(earlier, later).interval(years=2).rates)
     assert "The target width needs more than 1,000,000,000 claims in each period." in summary
-    assert "One claim is 100% of the later total; consider a limit." in summary
+    assert "Warning: One claim is 100% of the later total; consider a limit." in summary
     assert max(abs(row[1] or 0) for row in values(book, "simulated_quantiles")) < 3.5
 
 
-def test_zero_leaves_nothing_of_the_example():
+def test_zero_leaves_nothing_of_the_example_and_either_study_stands_alone():
     book = open_template("trend")
-    written = BUTTONS.actions["solve"](book).writes
     press(book, "zero")
-    left = [name for name in (*written, "earlier", "later") if not book.read(name).is_blank]
-    assert left == ["simulation_note"]
+    for name in ("earlier", "later", "earlier_name", "history", "estimate", "fit_trend", "projections"):
+        assert book.read(name).is_blank
+    book.write("history", [["Year", "Severity"], [2021, 100], [2022, 110], [2023, 121]])
+    book.write("project_to", [[None], ["2025-07-01"]])
+    press(book, "solve")
+    assert values(book, "fit_trend") == pytest.approx([0.1] * 3)
+    assert values(book, "projections")[1] == pytest.approx([2, *[1.21] * 3, *[146.41] * 3])
+    assert values(book, "estimate") is None
+
+
+def test_the_examples_fit_is_the_functions():
+    book, table = open_template("trend"), TREND_FIT(rows("collision_history"), to=2026)
+    assert values(book, "status") == SOLVED
+    assert values(book, "fit_trend") == pytest.approx(table[1][2:])
+    assert values(book, "projections")[1][1:] == pytest.approx(table[3][2:] + table[5][2:])
+
+
+def test_the_periods_names_are_checked_against_the_years_between():
+    def warnings(**inputs):
+        for name, value in inputs.items():
+            enter(book, name, Cells(value, name))
+        return " ".join(line for line in press(book, "solve") if line.startswith("Warning: The "))
+
+    book = FileBook(ROOT / "tests" / "compatibility" / "format_1" / "trend.xlsx")
+    claims = {
+        "earlier": [[100], [100], [100]],
+        "later": [[133.1], [133.1], [133.1]],
+        "observed": None,
+        "limit": None,
+    }
+    assert "a span in years of 3" in warnings(**claims, earlier_name=2011, later_name=2014, years=1)
+    assert values(book, "status").startswith(WARNED)
+    assert not warnings(years=None)
+    assert values(book, "estimate") == pytest.approx(0.1)
+    assert not warnings(years=3.24)
+    assert warnings(years=3.26)
+    assert "check their order" in warnings(later_name=2010)
+
+
+def test_claim_numbers_beside_amounts_are_refused_for_what_they_are():
+    book = open_template("trend")
+    book.write("earlier", read_table(str(case_path("claim_numbers")), "earlier").values())
+    book.write("later", [[500], [700], [900]])
+    with pytest.raises(InputError, match=r"Claims!A8.*claim numbers"):
+        press(book, "solve")
 
 
 def test_equal_claims_give_a_point():
@@ -72,12 +118,15 @@ def test_a_zero_denominator_leaves_no_interval_and_says_why():
     book = book_with(earlier=[[0], [100]], later=[[50], [70]], target_width=None)
     press(book, "simulate")
     assert answer(book)[1:] == [None, None]
-    assert "zero with probability 0.25" in values(book, "notes")
+    assert "zero with probability 0.25" in values(book, "status")
 
 
 @pytest.mark.parametrize(
     ("inputs", "message"),
-    [({"later": [[5, 1], [-5, 1]]}, r"Claims!D9.*negative"), ({"earlier_size": 0}, r"Trend!B13")],
+    [
+        ({"earlier": [[4], [6], [9]], "later": [[5, 1], [-5, 1]]}, r"Claims!D9.*negative"),
+        ({"earlier_size": 0}, "'Two periods'!B13"),
+    ],
 )
 def test_refusals_name_the_cell(inputs, message):
     with pytest.raises(InputError, match=message):
@@ -88,5 +137,5 @@ def test_claims_pasted_past_the_range_are_not_lost_silently(tmp_path):
     pasted = openpyxl.load_workbook(template_path("trend"))
     pasted["Claims"]["A100008"] = 500
     pasted.save(tmp_path / "long.xlsx")
-    with pytest.raises(InputError, match=r"earlier.*insert"):
+    with pytest.raises(InputError, match=r"Claims!A8.*insert"):
         press(FileBook(tmp_path / "long.xlsx"), "solve")

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.data import rows
 from xlactuary import InputError
+from xlactuary.excel.report import reporting
 from xlactuary.excel.udfs import (
     CRED_ANOVA,
     CRED_GROUPED,
@@ -53,6 +54,8 @@ def column(table, place):
         ([[["Claims by region"], [], NAMES, *BODY, [], []]], NAMES),
         ([[[1, 2, 3, 4], *BODY]], [1, 2, 3, 4]),
         ([[["007", "8810", "5403", "=1+1"], *BODY]], ["007", "8810", "5403", "=1+1"]),
+        ([beside(range(2015, 2022))], NUMBERED),
+        ([[["Jahr", *NAMES], *beside(range(2015, 2022))]], NAMES),
         ([[["Year", *NAMES], *beside(range(2015, 2022))]], NAMES),
         ([[["Accident year", 8810, 5403, 9014, 7219], *beside(range(7))]], [8810, 5403, 9014, 7219]),
         ([[[None, *NAMES], *beside(range(1, 8))]], NAMES),
@@ -82,15 +85,13 @@ def test_table_1_in_every_layout(arguments, labels):
     ("arguments", "message"),
     [
         ([beside(range(1, 8))], "column 1: could be labels"),
-        ([beside(range(2015, 2022))], "column 1: could be labels"),
-        ([[["Jahr", *NAMES], *beside(range(2015, 2022))]], "column 1: could be labels"),
         ([[[2015, 2016, 2017, 2018], *BODY]], "row 1: could be labels"),
         ([[[8810, 5403], [0.61, 0.72], [0.55, 0.81], [0.7, 0.66]]], "row 1: could be labels"),
         ([[[1, 2, 3], [0, 2, 1], [1, 4, 2]]], "row 1: could be labels"),
         ([[[NAMES.index(name) + 1, value] for name, value in LISTED]], "column 1: could be labels"),
         ([rows("hachemeister")[1:]], "could be labels"),
         ([beside(NAMES, turned(BODY))], "head the column Group"),
-        ([[["Group", "Losses", "Exposure"], ["a", 5, 1], ["b", 7, 2]]], "separately"),
+        ([[["Group", "Losses", "Exposure"], ["a", 5, 1], ["b", 7, 2]]], "only one observation"),
         ([[[1550, "n/a"], [1325, 2028], [1417, 2150]]], "row 1, column 2: holds the text"),
         ([[["n/a"], *VALUES[1:]], GROUPS], "row 1: holds the text"),
         ([VALUES, GROUPS[1:]], "line up"),
@@ -246,3 +247,26 @@ def test_unequal_years_get_an_interval_for_each_risk():
 def test_risks_that_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         CRED_RATIO_DIST(*arguments)
+
+
+def test_unequal_weights_get_walds_interval():
+    """The figures are those of tests/credibility/test_wald.py."""
+    with reporting() as report:
+        table = CRED_Z_TABLE(rows("hachemeister"))
+    assert table[0] == ["Group", "Weight", "Z", "Lower", "Upper", "Estimate", "Standard error"]
+    assert table[4][:6] == pytest.approx([4, 4152, 0.727909, 0.381373, 0.925634, 1442.9665], rel=2e-6)
+    assert report.readings["risks"].startswith(
+        '5 groups (1, 2, 3, ...) in a list by "state", 60 observations'
+    )
+    states, _, claims, counts = ([[cell] for cell in line] for line in turned(rows("hachemeister")))
+    assert CRED_Z_TABLE(claims, 0.9, counts, states) == table
+    assert CRED_Z_TABLE(rows("hachemeister"), None, "claim count", "state") == table
+    assert CRED_Z_TABLE(BODY, interval="wald")[0] == table[0]
+    with pytest.raises(InputError, match="bootstrap needs equal weights"):
+        CRED_Z_TABLE(rows("hachemeister"), interval="bootstrap")
+
+
+def test_a_parameters_label_is_obeyed():
+    by_rate = [["Family", "Shape", "Rate"], ["gamma", 2, 4], ["gamma", 2, 1]]
+    by_scale = [["gamma", 2, 0.25], ["gamma", 2, 1]]
+    assert CRED_Z_INV(0.5, by_rate, "known", 2) == CRED_Z_INV(0.5, by_scale, "known", 2)

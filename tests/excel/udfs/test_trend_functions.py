@@ -3,8 +3,19 @@ import pytest
 
 from tests.support.data import rows
 from xlactuary import InputError
+from xlactuary._base.cache import forget
 from xlactuary._tables.cells import Anchor, Cells
-from xlactuary.excel.udfs import DIST_INV, DIST_STATS, TREND_CI, TREND_CLAIMS_NEEDED, TREND_DIST, TREND_INV
+from xlactuary.convolution import _fft, _fine
+from xlactuary.excel.report import reporting
+from xlactuary.excel.udfs import (
+    DIST_INV,
+    DIST_STATS,
+    TREND_CI,
+    TREND_CLAIMS_NEEDED,
+    TREND_DIST,
+    TREND_FIT,
+    TREND_INV,
+)
 
 MEDICAL = rows("medical_1983"), rows("medical_1984")
 LEVELS = [[0.0001, 0.001, 0.025, 0.5, 0.975, 0.999, 0.9999]]
@@ -42,8 +53,54 @@ def test_errors_name_the_cell():
 @pytest.mark.parametrize("labels", [range(1, 13), [2023] * 12])
 def test_claim_numbers_or_a_year_do_not_pass_for_amounts(labels):
     listed = [[label, 100 * place + 50] for place, label in enumerate(labels)]
-    for table in (listed, [["ID", "Net"], *listed]):
-        with pytest.raises(InputError, match=r"later.*claim numbers or a year"):
-            TREND_CI([5, 7, 9], table)
+    with pytest.raises(InputError, match=r"later.*claim numbers or a year"):
+        TREND_CI([5, 7, 9], listed)
+    assert TREND_CI([[amount] for _, amount in listed], [["ID", "Net"], *listed])[0][0] == 0
     headed = [["Amount", "Count"], *listed]
     assert TREND_CI(headed, headed)[0][0] == 0
+
+
+@pytest.mark.parametrize(
+    ("n", "limit", "points"),
+    [(1024, 10_000, 20), (1024, 10_000, None), (None, 25_000.5, None), (64, 1e6, 500)],
+)
+def test_the_table_moves_neither_with_the_last_bit_nor_with_the_machines_rounding(
+    n, limit, points, monkeypatch
+):
+    def table(limit):
+        forget()
+        return np.array(TREND_DIST(*MEDICAL, n, n, limit, None, None, points)[1:])
+
+    found = table(limit)
+    others = [table(np.nextafter(limit, side)) for side in (0, np.inf)]
+    # Another processor or FFT library rounds otherwise, by some units in the last place of the largest value.
+    rng, inverse = np.random.default_rng(1), _fft.fft.irfft
+
+    def noisy(*arguments):
+        values = inverse(*arguments)
+        return values + 1e-15 * values.max() * rng.uniform(-1, 1, values.size)
+
+    monkeypatch.setattr(_fine.fft, "irfft", noisy)
+    for other in (*others, table(limit)):
+        np.testing.assert_allclose(other[:, 0], found[:, 0], rtol=1e-7)
+        np.testing.assert_allclose(other[:, 1], found[:, 1], rtol=1e-6, atol=1e-11)
+    forget()
+
+
+def test_a_fit_with_its_projections_and_reading():
+    """The figures are statsmodels', as in tests/trend/test_fit.py."""
+    with reporting() as report:
+        table = TREND_FIT(*TREND_FIT.example[:4], [[2026], [2031]])
+    assert [row[:2] for row in table[:6]] == [
+        ["Figure", "At"],
+        ["Annual trend", None],
+        ["R squared", None],
+        ["Trend factor", 2026],
+        ["Trend line", 2026],
+        ["Projected value", 2026],
+    ]
+    assert table[1][2:] == pytest.approx([0.0506802221432, 0.0421452710962, 0.0592850726479], rel=1e-9)
+    assert report.readings["to"] == "2, 7 years after the latest period"
+    assert "longer than" in report.warnings[0]
+    with pytest.raises(InputError, match=r"values \(Data!B3\): must be more than 0"):
+        TREND_FIT(Cells([[5], [6], [0]], "values", Anchor("Data", 1, 2)))

@@ -7,22 +7,29 @@ import numpy as np
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
-from xlactuary._tables.cells import Rows, Value, locate
+from xlactuary._tables.cells import Cells, Rows, Value, locate
+from xlactuary._tables.tables import up_to_last
 from xlactuary.convolution import Distribution
+from xlactuary.excel.buttons import trend_fit
 from xlactuary.excel.buttons.action import Buttons, Outcome
+from xlactuary.excel.buttons.percentiles import Percentiles, labelled_percentiles, read_percentiles
+from xlactuary.excel.buttons.simulation_check import NOT_SIMULATED, Check, share_deviates, simulating
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges.distributions import amounts_and_weights
 from xlactuary.excel.ranges.trend import read_claims, remembered_claims_needed, remembered_trend
+from xlactuary.excel.report import show_reading, warn
 from xlactuary.trend import INTERVALS, TREATMENTS, Trend, simulate_trend
+from xlactuary.trend._times import years_between
 
 PERIODS = ("earlier", "later")
 LEVELS = (0.0001, 0.001, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.999, 0.9999)
 BARS = 80
 
 _NONE = "n/a"
-_DOMINANT_SHARE = 0.25
-# The computed distribution blurs a heavy atom by less than this share of its amount.
-_BLUR = 1e-3
+# The claims' average dates may lie this many years from the middles of their periods, without a warning.
+_SPAN_LEEWAY = 0.25
+# The computed distribution spreads a heavy atom by less than this share of its amount.
+_ATOM_WIDTH = 1e-3
 
 # Each range under the name that the mathematics knows it by. Excel would take n or m for a cell address.
 _RANGES = {
@@ -41,13 +48,13 @@ _RANGES = {
 _PERIOD_NAMES = ("earlier_name", "later_name")
 _RESULTS = (
     *("estimate", "lower", "upper", "claims_needed", "notes", "claim_summary", "intervals"),
-    *("quantiles", "mean_factor", "chart_factor", "chart_bootstrap", "chart_normal"),
+    *("factor_quantiles", "mean_factor", "chart_factor", "chart_bootstrap", "chart_normal"),
 )
 _NOT_SIMULATED: dict[str, object] = {
     "simulated_intervals": [],
     "simulated_quantiles": [],
     "chart_simulated": [],
-    "simulation_note": "Press Simulate for a Monte Carlo check.",
+    "simulation_note": NOT_SIMULATED,
 }
 
 
@@ -55,53 +62,78 @@ _NOT_SIMULATED: dict[str, object] = {
 class _Solution:
     trend: Trend
     level: dict[str, Any]
+    percentiles: Percentiles
     edges: Floats
     writes: dict[str, object]
     summary: list[str]
 
 
 def solve(book: Book) -> Outcome:
+    """Each of the two studies that has data."""
+    writes, summary = trend_fit.results(book)
+    if summary and all(book.read(period).is_blank for period in PERIODS):
+        emptied: dict[str, object] = {name: [] for name in _RESULTS}
+        unused = {"notes": "No claims are entered, so this sheet is not used."}
+        return Outcome(writes | emptied | _NOT_SIMULATED | unused, summary, solved=True)
     solution = _solve(book)
-    return Outcome(solution.writes | _NOT_SIMULATED, solution.summary, solved=True)
+    return Outcome(writes | solution.writes | _NOT_SIMULATED, summary + solution.summary, solved=True)
 
 
 def simulate(book: Book) -> Outcome:
-    solution = _solve(book)
-    trials, seed = book.read("trials"), book.read("seed")
-    with locate(trials=trials, seed=seed):
-        drawn = simulate_trend(solution.trend, trials=trials.whole(), seed=seed.whole())
-
-    count = trials.whole()
-    rows = [_check(solution.trend, drawn, level, count) for level in LEVELS]
-    deviates = [abs(deviate) for _, deviate in rows if deviate is not None]
-    note = f"{count:,} resamples drawn with seed {seed.whole()}."
-    if deviates:
-        note += f" The largest difference from the bootstrap is {max(deviates):.1f} standard errors."
+    if all(book.read(period).is_blank for period in PERIODS):
+        raise InputError("Simulate checks the bootstrap of two periods' claims, and none are entered")
+    (fitted, summary), solution = trend_fit.results(book), _solve(book)
+    with simulating(book) as run:
+        drawn = simulate_trend(solution.trend, trials=run.trials, seed=run.seed)
+    rows = [_check(solution.trend, drawn, level, run.trials) for level in solution.percentiles.values]
+    note = run.note("resamples", [deviate for _, deviate in rows])
     writes = {
         "simulated_intervals": [_intervals(drawn, solution.level)],
-        "simulated_quantiles": rows,
+        "simulated_quantiles": solution.percentiles.beside(rows),
         "chart_simulated": _density(drawn.distribution, solution.edges),
         "simulation_note": note,
     }
-    return Outcome(solution.writes | writes, [*solution.summary, note], solved=True)
+    return Outcome(fitted | solution.writes | writes, [*summary, *solution.summary, note], solved=True)
 
 
-def zero(book: Book) -> Outcome:
-    emptied: dict[str, object] = {name: [] for name in (*PERIODS, *_PERIOD_NAMES, *_RESULTS)}
-    return Outcome(emptied | _NOT_SIMULATED, ["The claims and the results are cleared."], solved=False)
-
-
-def _check(trend: Trend, drawn: Trend, level: float, trials: int) -> tuple[float | None, float | None]:
+def _check(trend: Trend, drawn: Trend, level: float, trials: int) -> Check:
     """The simulated quantile, and by how many standard errors the probabilities there differ."""
     factor = _factor(trend, level)
-    if factor is None or min(level, 1 - level) * trials < 9.5:
+    if factor is None or np.isnan(share_deviates(level, level, trials)):
         return None, None
     # Compared a little higher up, so that an atom at the quantile counts in full on both sides.
     low, high = trend.distribution.quantile(np.array([0.001, 0.999]) * trend.distribution.mass)
-    place = factor + min(_BLUR * factor, (high - low) / 200)
-    expected, found = float(trend.distribution.cdf(place)), float(drawn.distribution.cdf(place))
-    error = max(expected * (1 - expected), 1 / trials) ** 0.5 / trials**0.5
-    return _factor(drawn, level), (found - expected) / error
+    place = factor + min(_ATOM_WIDTH * factor, (high - low) / 200)
+    deviate = float(share_deviates(drawn.cdf(place), trend.cdf(place), trials))
+    return _factor(drawn, level), None if np.isnan(deviate) else deviate
+
+
+def _years(book: Book) -> float:
+    """The span between the periods: as typed, or else as their names show, or else 1."""
+    cells = book.read("years")
+    earlier, later = (book.read(name).text() for name in _PERIOD_NAMES)
+    named = years_between(earlier, later)
+    if named is not None and named <= 0:
+        warn(f'The earlier period is named "{earlier}" and the later "{later}"; check their order.')
+        named = None
+    years = cells.number(named or 1.0)
+    if named is not None and abs(years - named) > _SPAN_LEEWAY:
+        warn(
+            f'The periods are named "{earlier}" and "{later}", a span in years of {named:.3g}, but "Years '
+            f'between the periods" is {years:.3g}. Correct it, or clear it to follow the names.'
+        )
+    source = "as typed" if not cells.is_blank else f"from {earlier} to {later}" if named else "by default"
+    show_reading(cells, f"{years:.6g}, {source}")
+    return years
+
+
+def _percentiles(book: Book) -> Percentiles:
+    if book.has("percentiles"):
+        return read_percentiles(book.read("percentiles"))
+    # In format 1 they are the first column of the results, which Zero the Input clears.
+    if book.read("quantiles").column(0).is_blank:
+        return read_percentiles(Cells(LEVELS, "quantiles"))
+    return labelled_percentiles(book, "quantiles", inside=True)
 
 
 def _solve(book: Book) -> _Solution:
@@ -114,15 +146,15 @@ def _solve(book: Book) -> _Solution:
     sizes: dict[str, Any] = {"n": cells["n"].whole(None), "m": cells["m"].whole(None)}
     level: dict[str, Any] = {
         "confidence": cells["confidence"].number(0.95),
-        "years": cells["years"].number(1.0),
+        "years": _years(book),
         "observed": cells["observed"].number(None),
     }
     interval, width = cells["interval"].choice(INTERVALS), cells["width"].number(None)
     with locate(**cells):
         trend = remembered_trend(x, y, **sizes, **limits)
         normal = remembered_trend(x, y, **sizes, **limits, method="normal")
-        rates, summary, notes = _answer(trend, interval, level)
-    needed = None
+        rates, summary = _answer(trend, interval, level)
+    needed, notes = None, []
     if width is not None:
         if width <= 0:
             raise cells["width"].error("must be more than 0, or blank")
@@ -133,8 +165,9 @@ def _solve(book: Book) -> _Solution:
             if error.argument != "width":
                 raise
             notes.append(f"The target width {error.reason}.")
-    notes += _cautions(trend)
-    edges = _edges(trend.distribution)
+    warn(*trend.warnings)
+    edges, percentiles = _edges(trend.distribution), _percentiles(book)
+    quantiles = [_quantiles(trend, normal, one) for one in percentiles.values.tolist()]
     writes: dict[str, object] = {
         "estimate": rates[0],
         "lower": rates[1],
@@ -143,45 +176,32 @@ def _solve(book: Book) -> _Solution:
         "notes": " ".join(notes) or None,
         "claim_summary": _claim_summary(trend),
         "intervals": [_intervals(one, level) for one in (trend, normal)],
-        "quantiles": [_quantiles(trend, normal, one) for one in LEVELS],
+        "quantiles": percentiles.beside(quantiles),
+        "factor_quantiles": percentiles.beside(row[1:] for row in quantiles),
         "mean_factor": trend.mean,
         "chart_factor": (edges[1:] + edges[:-1]) / 2,
         "chart_bootstrap": _density(trend.distribution, edges),
         "chart_normal": _density(normal.distribution, edges),
     }
-    return _Solution(trend, level, edges, writes, summary + notes)
+    return _Solution(trend, level, percentiles, edges, writes, summary + notes)
 
 
-def _answer(trend: Trend, interval: str, level: dict[str, Any]) -> tuple[list[Value], list[str], list[str]]:
-    """The chosen interval's three rates, a summary and notes. The rest of the workbook does not need it."""
+def _answer(trend: Trend, interval: str, level: dict[str, Any]) -> tuple[list[Value], list[str]]:
+    """The chosen interval's three rates, and a summary. The rest of the workbook does not need it."""
     try:
         found = trend.interval(interval=interval, **level)
     except InputError as error:
         if error.argument is not None:
             raise
-        return [None] * 3, [], [f"There is no {interval} interval: {error.reason}."]
+        warn(f"There is no {interval} interval: {error.reason}.")
+        return [None] * 3, []
     summary = (
         f"Trend {found.estimate:.2%} a year; {100 * level['confidence']:.10g}% {interval} interval "
         f"{found.lower:.2%} to {found.upper:.2%}."
     )
-    outside = not found.lower <= found.estimate <= found.upper
-    notes = ["The interval misses the estimate, because the distribution is so skew."] if outside else []
-    return [*found.rates], [summary], notes
-
-
-def _cautions(trend: Trend) -> list[str]:
-    notes = []
-    if (zero := trend.distribution.undefined) > 1e-12:
-        notes.append(f"The earlier average is zero in a share {zero:.3g} of resamples, which have no factor.")
-    for period, claims in zip(PERIODS, (trend.earlier, trend.later), strict=True):
-        share = (
-            claims.amounts[-1] / claims.mean / claims.observations
-            if claims.observations and claims.mean
-            else 0
-        )
-        if len(claims) > 1 and share > _DOMINANT_SHARE:
-            notes.append(f"One claim is {share:.0%} of the {period} total; consider a limit.")
-    return notes
+    if not found.lower <= found.estimate <= found.upper:
+        warn("The interval misses the estimate, because the distribution is so skew.")
+    return [*found.rates], [summary]
 
 
 def _claim_summary(trend: Trend) -> Rows:
@@ -229,8 +249,14 @@ def _density(distribution: Distribution, edges: Floats) -> Floats:
 
 BUTTONS = Buttons(
     "trend",
-    actions={"solve": solve, "simulate": simulate, "zero": zero},
-    inputs=tuple(_RANGES.values()),
-    settings=("trials", "seed", *_PERIOD_NAMES),
-    pickers=dict.fromkeys(PERIODS, amounts_and_weights),
+    actions={"solve": solve, "simulate": simulate},
+    inputs=(*_RANGES.values(), *_PERIOD_NAMES, "percentiles", *trend_fit.INPUTS),
+    settings=("trials", "seed", "history_name"),
+    pickers={**dict.fromkeys(PERIODS, amounts_and_weights), "history": up_to_last},
+    data=(*PERIODS, "history"),
+    judgements=(
+        *(*_PERIOD_NAMES, "years", "earlier_size", "later_size", "limit", "observed"),
+        *("history_name", "project_to", "value_column", "weight_column", "amounts"),
+    ),
+    labels={"earlier": "Earlier claims", "later": "Later claims", "history": "History"},
 )

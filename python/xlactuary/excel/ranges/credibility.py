@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.arrays import Floats
 from xlactuary._base.cache import remembered
 from xlactuary._base.errors import InputError
 from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Index, Rows, Value, keyword, locate
-from xlactuary._tables.tables import is_line
+from xlactuary._tables.measures import AMOUNTS
 from xlactuary.credibility import (
     COMPLEMENTS,
     METHODS,
@@ -22,9 +22,11 @@ from xlactuary.credibility import (
     fit_credibility,
     ratio_distribution,
 )
-from xlactuary.excel.ranges.group_list import Observations, from_columns, side_by_side
-from xlactuary.excel.ranges.group_table import read_table
+from xlactuary.credibility._anova import central_levels
+from xlactuary.credibility._observations import Observations
+from xlactuary.credibility._read import read_observations
 from xlactuary.excel.ranges.named import is_named, read_named
+from xlactuary.excel.report import show_reading, warn
 
 remembered_ratio = remembered(ratio_distribution)
 
@@ -48,34 +50,21 @@ _FURTHEST = 0.001
 _PARAMETER_HEADINGS = {"shape", "scale", "mean", "sd", "variance", "mu", "sigma", "alpha", "parameter 1"}
 
 
-def read_observations(
-    values: Cells, groups: Cells | None = None, weights: Cells | None = None
-) -> Observations:
-    """Any of the layouts. `weights` are laid out like the values."""
-    groups, weights = (None if cells is None or cells.is_blank else cells for cells in (groups, weights))
-    if groups is not None and is_line(values):
-        return from_columns(*side_by_side(groups, values, *([weights] if weights else [])))
-    return read_table(values, groups, weights)
-
-
-def experience_of(found: Observations) -> Experience:
-    values, weights = _values_and_weights(found)
-    cells = {"values": found.values, "weights": found.weights or found.values}
-    with locate(**cells):
-        experience = Experience.from_observations(values, found.groups, weights)
-    return replace(experience, labels=tuple(found.labels))
-
-
-def _values_and_weights(found: Observations) -> tuple[Floats, Floats]:
-    """A blank value is no observation, and gets no weight."""
-    values = found.values.vector(allow_blank=True)
-    observed = ~np.isnan(values)
-    if found.weights is None:
-        return values, observed.astype(float)
-    weights = found.weights.vector(allow_blank=True)
-    found.weights.refuse((observed & np.isnan(weights))[:, None])
-    found.values.refuse((~observed & (weights > 0))[:, None])
-    return values, np.nan_to_num(weights)
+def read_groups(
+    values: Cells,
+    groups: Cells | None = None,
+    weights: Cells | None = None,
+    amounts: Cells | None = None,
+    *,
+    value: str | None = None,
+    listed: bool = False,
+) -> tuple[Observations, Experience]:
+    """Experience in any layout. It shows the reading."""
+    stated = None if amounts is None or amounts.is_blank else amounts.choice(AMOUNTS)
+    found = read_observations(values, groups, weights, value=value, amounts=stated, listed=listed)
+    experience = found.experience()
+    show_reading(values, experience.reading)
+    return found, experience
 
 
 def fit_from_cells(experience: Experience, method: Cells, complement: Cells) -> Credibility:
@@ -85,11 +74,13 @@ def fit_from_cells(experience: Experience, method: Cells, complement: Cells) -> 
         keyword(complement.text()).removesuffix("weighted").rstrip("- "), complement.name, complement.anchor
     )
     with locate(complement=complement):
-        return fit_credibility(
+        fit = fit_credibility(
             experience,
             method=method.choice(METHODS),
             complement=complement.number() if given else word.choice(COMPLEMENTS),
         )
+    warn(*fit.warnings)
+    return fit
 
 
 @dataclass(frozen=True)
@@ -109,6 +100,7 @@ def read_risks(cells: Cells, scheme: str) -> Risks:
     block = tables.tidy(cells)
     for lines in (block, block.transposed()):
         if (named := _named_lines(lines)) is not None:
+            show_reading(cells, f"{len(named):,} risks, each a named distribution")
             return Risks(cells, [f"Risk {place}" for place in range(1, len(named) + 1)], named)
     headings = {keyword(label) for label in block.take([0]).labels()}
     if headings & _PARAMETER_HEADINGS:
@@ -118,19 +110,15 @@ def read_risks(cells: Cells, scheme: str) -> Risks:
             "holds probabilities; give a named distribution in each row, "
             "or equally likely amounts in each column"
         )
-    return risks_of(read_observations(cells), cells)
+    found = read_observations(cells)
+    show_reading(cells, found.reading())
+    warn(*found.warnings)
+    return risks_of(found, cells)
 
 
 def risks_of(found: Observations, cells: Cells) -> Risks:
-    """Each group's values. Groups that have none are left out."""
-    values, weights = _values_and_weights(found)
-    used: Flags = weights > 0
-    if np.unique(weights[used]).size > 1:
-        raise (found.weights or cells).error("the distribution of Z needs equal weights, and these differ")
-    groups = found.groups[used]
-    present, counts = np.unique(groups, return_counts=True)
-    samples = np.split(values[used][np.argsort(groups, kind="stable")], np.cumsum(counts)[:-1])
-    return Risks(cells, [found.labels[group] for group in present], [*samples[: present.size]])
+    labels, samples = found.samples()
+    return Risks(cells, labels, [*samples])
 
 
 def _named_lines(lines: Cells) -> list[Risk] | None:
@@ -138,15 +126,17 @@ def _named_lines(lines: Cells) -> list[Risk] | None:
     rows = np.flatnonzero((lines.kinds == Kind.NUMBER).any(axis=1))
     if rows.size == 0 or not is_named(_from_name(lines.take([rows[0]]))):
         return None
-    return [read_named(_from_name(lines.take([row]))) for row in range(rows[0], lines.shape[0])]
+    # The labels of the parameters, if there are any, go with each row.
+    header = [rows[0] - 1] if rows[0] else []
+    return [read_named(_from_name(lines.take([*header, row]))) for row in range(rows[0], lines.shape[0])]
 
 
-def _from_name(row: Cells) -> Cells:
-    """The row from its last text on, which leaves out a label before the family's name."""
-    texts = np.flatnonzero(row.kinds[0] == Kind.TEXT)
-    numbers = np.flatnonzero(row.kinds[0] == Kind.NUMBER)
+def _from_name(lines: Cells) -> Cells:
+    """From the last row's last text to its last entry, which leaves out a label before the family's name."""
+    texts = np.flatnonzero(lines.kinds[-1] == Kind.TEXT)
+    numbers = np.flatnonzero(lines.kinds[-1] == Kind.NUMBER)
     texts = texts[texts < numbers[-1]] if numbers.size else texts
-    return row.take(columns=slice(texts[-1] if texts.size else 0, None))
+    return lines.take(columns=slice(texts[-1] if texts.size else 0, np.flatnonzero(lines.filled[-1])[-1] + 1))
 
 
 def group_rows(fit: Credibility) -> Rows:
@@ -161,10 +151,19 @@ def group_rows(fit: Credibility) -> Rows:
     ]
 
 
+def wald_rows(fit: Credibility, confidence: Cells) -> Rows:
+    """Group, weight, Z with its lower and upper end, the estimate and its standard error."""
+    with locate(confidence=confidence):
+        ends = fit.z_interval(confidence.number(0.9))
+    warn(*fit.interval_warnings)
+    columns = np.column_stack([fit.experience.weights, fit.z, ends, fit.premiums, fit.standard_errors])
+    return [[label, *row] for label, row in zip(fit.experience.labels, columns.tolist(), strict=True)]  # type: ignore[list-item]
+
+
 def anova_rows(fit: Credibility) -> Rows:
     """SS, df, MS, F, p and critical F, between the groups, within them and in total."""
     table = fit.anova
-    test: list[Value] = [_shown(table.f), _shown(table.p_value), table.critical_f]
+    test: list[Value] = [shown(table.f), shown(table.p_value), table.critical_f]
     return [
         [table.squares_between, table.df_between, table.mean_square_between, *test],
         [table.squares_within, table.df_within, table.mean_square_within],
@@ -174,10 +173,10 @@ def anova_rows(fit: Credibility) -> Rows:
 
 def parameter_rows(fit: Credibility) -> Rows:
     """In the order of PARAMETERS."""
-    return [[fit.anova.n0], [fit.process_variance], [fit.between_variance], [_shown(fit.k)], [fit.complement]]
+    return [[fit.anova.n0], [fit.process_variance], [fit.between_variance], [shown(fit.k)], [fit.complement]]
 
 
-def _shown(number: float) -> Value:
+def shown(number: float) -> Value:
     return "undefined" if math.isnan(number) else "infinite" if math.isinf(number) else number
 
 
@@ -191,14 +190,14 @@ def ratio_statistics(ratio: RatioDistribution, observed: float | None) -> Rows:
     )
     relative = ratio.mean / ratio.true_ratio if ratio.true_ratio > 0 else math.nan
     entries: list[tuple[Value, Value]] = [
-        (_shown(ratio.mean), mean_caution(ratio)),
-        (_shown(ratio.true_ratio), f"The true 1 - Z of {source}."),
-        (_shown(ratio.bias), "The mean less the true value."),
-        (_shown(relative), None),
-        (_shown(ratio.corrected_mean), "Resampling shrinks S.")
+        (shown(ratio.mean), mean_caution(ratio)),
+        (shown(ratio.true_ratio), f"The true 1 - Z of {source}."),
+        (shown(ratio.bias), "The mean less the true value."),
+        (shown(relative), None),
+        (shown(ratio.corrected_mean), "Resampling shrinks S.")
         if resampled
         else ("n/a", "Nothing is resampled."),
-        ("n/a" if observed is None else _shown(observed), "The estimate from the experience."),
+        ("n/a" if observed is None else shown(observed), "The estimate from the experience."),
         (ratio.zero_probability, zero_caution(ratio) or "S/(nT) is 1 or more, or T is zero."),
         (undefined, "Ties beyond the accurate range may be missed."),
         (ratio.z.mean, None),
@@ -240,16 +239,15 @@ def observed_ratio(risks: Risks) -> float:
 
 def interval_levels(confidence: Cells) -> Floats:
     """The probabilities at the two ends of a central interval."""
-    level = confidence.number(0.9)
-    if not 0 < level < 1:
-        raise confidence.error("must be between 0 and 1, such as 90%")
-    return np.round([(1 - level) / 2, (1 + level) / 2], 15)
+    with locate(confidence=confidence):
+        return central_levels(confidence.number(0.9))
 
 
 def ratio_for(levels: Floats, risks: Risks, scheme: str, years: Cells) -> RatioDistribution:
     """The distribution, worked out further into its tails if Z's quantiles at `levels` need that."""
     with locate(risks=risks, years=years):
         ratio = remembered_ratio(risks.risks, scheme=scheme, years=years.whole(None))
-        if not ratio.knows_z(levels[(levels >= _FURTHEST) & (levels <= 1 - _FURTHEST)]).all():
+        reachable = levels[(levels >= _FURTHEST) & (levels <= 1 - _FURTHEST)]
+        if not ratio._is_finest and not ratio.knows_z(reachable).all():
             return remembered_ratio(risks.risks, scheme=scheme, years=years.whole(None), tail=_FURTHEST)
     return ratio

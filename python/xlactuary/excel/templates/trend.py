@@ -1,4 +1,4 @@
-"""The trend workbook, with the medical claims of Bailey's paper."""
+"""The trend workbook: a fit over several periods, and Bailey's bootstrap with the claims of his paper."""
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -8,6 +8,7 @@ from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, FACTOR, GREEN, LIGHT_BLUE, NAVY, ORANGE, PERCENT, Role
+from xlactuary.excel.templates.trend_fit import add_fit_chart, add_fit_sheets
 from xlactuary.trend import INTERVALS, TREATMENTS
 
 _CLAIM_ROWS = 100_000
@@ -17,9 +18,10 @@ _CENTS = "#,##0.00"
 
 
 def _lay_out(layout: Layout) -> None:
+    fit_sheet = add_fit_sheets(layout)
     sheet = layout.sheet(
-        "Trend",
-        "Confidence interval for the trend in average claim size",
+        "Two periods",
+        "Trend in average claim size between two periods",
         "Paste two periods' claims on the Claims sheet, set the blue cells and press Solve. The bootstrap is "
         'computed without random numbers, as in Bailey, "A Method for Determining Confidence Intervals for '
         'Trend". Simulate checks it by Monte Carlo.',
@@ -29,7 +31,7 @@ def _lay_out(layout: Layout) -> None:
     _add_results(sheet)
     _add_claims_sheet(layout)
     _add_quantile_sheet(layout)
-    _add_chart_data(layout)
+    add_fit_chart(fit_sheet, _add_chart_data(layout))
     sheet.chart(
         "A26",
         "Distribution of the trend factor",
@@ -40,15 +42,16 @@ def _lay_out(layout: Layout) -> None:
             Series("Bootstrap", "chart_factor", "chart_bootstrap", color=NAVY),
             Series("Normal approximation", "chart_factor", "chart_normal", "dashed", ORANGE),
         ],
-        (950, 460),
+        (900, 380),
     )
 
 
 def _add_inputs(sheet: Sheet) -> None:
     sheet.heading("A5", "Inputs")
     sheet.field("A6", "Confidence", "confidence", 0.95, "0.0#%")
-    sheet.field("A7", "Years between the periods", "years", 1)
+    sheet.field("A7", "Years between the periods", "years", None)
     sheet.field("A8", "Interval", "interval", INTERVALS[0], choices=INTERVALS)
+    sheet.note("A9", "Blank years follow the periods' names.", span=2)
     sheet.heading("A10", "Optional inputs")
     sheet.field("A11", "Limit on each claim", "limit", None, AMOUNT)
     sheet.field("A12", "Claims over the limit", "treatment", TREATMENTS[0], choices=TREATMENTS)
@@ -103,7 +106,7 @@ def _add_results(sheet: Sheet) -> None:
     sheet.name("intervals", "E20", 2, len(ends))
     sheet.name("simulated_intervals", "E22", 1, len(ends))
     sheet.note("A24", None, span=8, name="simulation_note", lines=1)
-    sheet.note("A25", None, span=8, name="notes", lines=3)
+    sheet.note("A25", None, span=8, name="notes", lines=1)
 
 
 def _add_claims_sheet(layout: Layout) -> None:
@@ -147,11 +150,9 @@ def _add_quantile_sheet(layout: Layout) -> None:
         [15, 14, 17, 15, 14, 16],
     )
     computed = ["Bootstrap", "Scaled to mean 1", "Normal approximation"]
-    columns = [
-        Column("Cumulative probability", None, PERCENT),
-        *(Column(one, None, FACTOR) for one in computed),
-    ]
-    sheet.table("A5", columns, len(LEVELS), name="quantiles")
+    columns = [Column(one, None, FACTOR) for one in computed]
+    sheet.table("A5", [Column("Percentile", "percentiles", PERCENT, Role.INPUT, LEVELS)], len(LEVELS))
+    sheet.table("B5", columns, len(LEVELS), name="factor_quantiles")
     simulated = [Column("Monte Carlo", None, FACTOR), Column("Difference in standard errors", None, "0.0")]
     sheet.table("E5", simulated, len(LEVELS), name="simulated_quantiles")
     row = 7 + len(LEVELS)
@@ -159,9 +160,12 @@ def _add_quantile_sheet(layout: Layout) -> None:
     sheet.note(f"A{row + 1}", Formula('=simulation_note&""'), span=6, lines=2)
 
 
-def _add_chart_data(layout: Layout) -> None:
+def _add_chart_data(layout: Layout) -> Sheet:
     sheet = layout.sheet(
-        "Chart data", "Chart data", "Probability density of the trend factor, in equal bands.", [16] * 5
+        "Chart data",
+        "Chart data",
+        "The density of the trend factor between two periods, and the fitted trend with its band.",
+        [13] * 12,
     )
     columns = [
         Column("Trend factor", "chart_factor", FACTOR),
@@ -171,6 +175,7 @@ def _add_chart_data(layout: Layout) -> None:
     ]
     sheet.table("A5", columns, BARS)
     sheet.worksheet.repeat_rows(4)
+    return sheet
 
 
 TEMPLATE = Template("trend", "Trend confidence interval", _lay_out)

@@ -5,17 +5,25 @@ import numpy as np
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import Cells, Rows, Value, locate
-from xlactuary.credibility import SCHEMES, Credibility, Experience, RatioDistribution, fit_credibility
+from xlactuary._tables.columns import label_values, side_by_side, without_totals
+from xlactuary.credibility import SCHEMES, Credibility, Experience, RatioDistribution
 from xlactuary.excel.declaration import OPTIONAL, ExampleTable, worksheet_function
 from xlactuary.excel.ranges import credibility as layout
 from xlactuary.excel.ranges.distributions import distribution_rows
-from xlactuary.excel.ranges.group_list import label_values, side_by_side, without_totals
+from xlactuary.excel.report import show_reading, warn
 
+_INTERVALS = ("wald", "bootstrap")
 _EXPERIENCE = {
-    "values": "Averages or ratios, such as pure premiums: a column for each group, or one column beside "
-    "groups. Blank cells are left out.",
-    "groups": "The group of each value, as text or a number. Not needed if each column is a group.",
-    "weights": "The exposure behind each value, laid out like the values. Default 1. Zero leaves it out.",
+    "values": "The experience: a list under headings such as Class, Year, Exposure and Losses; a column or "
+    "row for each group; or one column beside groups. Blank cells are left out.",
+    "groups": "The group of each value, or the heading of that column in a list. Not needed if the table "
+    "shows the groups.",
+    "weights": "The exposure behind each value, laid out like the values, or the heading of that column in "
+    "a list. Default 1. Zero leaves it out.",
+}
+_AMOUNTS = {
+    "amounts": "totals, to divide the values by the weights, or averages. By default the headings and the "
+    "numbers decide, and a table that could be either is refused."
 }
 _ESTIMATES = {
     "method": "unbiased (default) or iterative: how the variance of the hypothetical means is estimated.",
@@ -35,30 +43,32 @@ _THREE_RISKS = [[12, 19, 30], [15, 26, 22]]
 _FOUR_RISKS = [[12, 19, 30, 9], [15, 26, 22, 16], [10, 21, 27, 14]]
 
 
-@worksheet_function(example=_STATES, **_EXPERIENCE, **_ESTIMATES)
+@worksheet_function(example=_STATES, **_EXPERIENCE, **_ESTIMATES, **_AMOUNTS)
 def CRED_TABLE(
     values: Cells,
     groups: Cells = OPTIONAL,
     weights: Cells = OPTIONAL,
     method: Cells = OPTIONAL,
     complement: Cells = OPTIONAL,
+    amounts: Cells = OPTIONAL,
 ) -> object:
     """Buhlmann-Straub credibility: a table of each group's weight, mean, Z and credibility premium.
 
-    If the groups differ less than chance would make them, every Z is zero; CRED_ANOVA shows why. Columns may
-    be of different lengths. A column headed Year is left out, and if the first is headed Group, each
-    row is a group.
+    If the groups differ less than chance would make them, every Z is zero; CRED_ANOVA shows why. Losses
+    beside exposures are divided by them. Premium is in the units of Mean: for loss ratios it is a loss ratio.
+    CRED_Z_TABLE gives intervals and standard errors.
     """
-    return _by_group(_fit(values, groups, weights, method, complement))
+    return _by_group(_fit(values, groups, weights, method, complement, amounts))
 
 
-@worksheet_function(example=_STATES, **_EXPERIENCE, **_ESTIMATES)
+@worksheet_function(example=_STATES, **_EXPERIENCE, **_ESTIMATES, **_AMOUNTS)
 def CRED_ANOVA(
     values: Cells,
     groups: Cells = OPTIONAL,
     weights: Cells = OPTIONAL,
     method: Cells = OPTIONAL,
     complement: Cells = OPTIONAL,
+    amounts: Cells = OPTIONAL,
 ) -> object:
     """The one-way ANOVA table, then n0, the process variance, the variance of the hypothetical means, k and
     the complement.
@@ -66,7 +76,7 @@ def CRED_ANOVA(
     Critical F is at the 5% level. A negative variance of the hypothetical means is shown as it is, and k is
     then infinite.
     """
-    fit = _fit(values, groups, weights, method, complement)
+    fit = _fit(values, groups, weights, method, complement, amounts)
     names = layout.SOURCES_OF_VARIATION + layout.PARAMETERS
     rows = layout.anova_rows(fit) + layout.parameter_rows(fit)
     return [
@@ -107,6 +117,7 @@ def CRED_GROUPED(
         experience = Experience.from_summaries(
             sizes, means.vector(allow_blank=True), variances.vector(allow_blank=True), labels
         )
+    show_reading(counts, f"{sizes.size:,} groups, {sizes.sum():,.0f} observations")
     return _by_group(layout.fit_from_cells(experience, method, complement))
 
 
@@ -149,29 +160,52 @@ def CRED_Z_INV(p: Cells, risks: Cells, scheme: Cells = OPTIONAL, years: Cells = 
 
 
 @worksheet_function(
-    example=(_FOUR_RISKS,),
-    risks="A column of experience for each risk. The columns may be of different lengths.",
+    example=(_STATES[0], 0.9, _STATES[2], _STATES[1]),
+    risks=_EXPERIENCE["values"],
     confidence="The probability inside the interval. Default 0.9.",
+    weights=_EXPERIENCE["weights"],
+    groups=_EXPERIENCE["groups"],
+    interval="wald, the default with weights, or bootstrap, the default without them.",
+    **_ESTIMATES,
+    **_AMOUNTS,
 )
-def CRED_Z_TABLE(risks: Cells, confidence: Cells = OPTIONAL) -> object:
-    """Each risk's Z with its bootstrap percentile interval. The risks may have different numbers of years.
+def CRED_Z_TABLE(
+    risks: Cells,
+    confidence: Cells = OPTIONAL,
+    weights: Cells = OPTIONAL,
+    groups: Cells = OPTIONAL,
+    interval: Cells = OPTIONAL,
+    method: Cells = OPTIONAL,
+    complement: Cells = OPTIONAL,
+    amounts: Cells = OPTIONAL,
+) -> object:
+    """Each group's Z with the lower and upper end of its interval. With Wald's interval, which allows for
+    unequal weights, also the credibility estimate and its standard error.
 
-    Resampling understates S, so the interval lies somewhat high, the more so with few years.
+    Wald's interval is exact for normal data, and too narrow for data with heavy tails. The bootstrap needs
+    equal weights, but the groups may have different numbers of years. Resampling understates S, so its
+    interval lies somewhat high, the more so with few years.
     """
-    found, levels = layout.read_risks(risks, "bootstrap"), layout.interval_levels(confidence)
-    ratio = layout.ratio_for(levels, found, "bootstrap", OPTIONAL)
+    found, experience = layout.read_groups(risks, groups, weights, amounts)
+    weighted = not weights.is_blank or not found.has_equal_weights
+    if interval.choice(_INTERVALS, "wald" if weighted else "bootstrap") == "wald":
+        rows = layout.wald_rows(layout.fit_from_cells(experience, method, complement), confidence)
+        return [["Group", "Weight", "Z", "Lower", "Upper", "Estimate", "Standard error"], *rows]
+    samples, levels = layout.risks_of(found, risks), layout.interval_levels(confidence)
+    ratio = layout.ratio_for(levels, samples, "bootstrap", OPTIONAL)
     try:
         ends = ratio.z_by_risk(ratio.z_quantile(levels))
     except InputError as error:
         raise confidence.error(error.reason) from None
-    z = fit_credibility(layout.observed_experience(found)).z
-    rows = zip(found.labels, ratio.years.tolist(), z.tolist(), *ends.T.tolist(), strict=True)
-    return [["Group", "Years", "Z", "Lower", "Upper"], *rows]
+    z = layout.fit_from_cells(experience, method, complement).z[experience.counts > 0]
+    columns = zip(samples.labels, ratio.years.tolist(), z.tolist(), *ends.T.tolist(), strict=True)
+    return [["Group", "Years", "Z", "Lower", "Upper"], *columns]
 
 
-def _fit(values: Cells, groups: Cells, weights: Cells, method: Cells, complement: Cells) -> Credibility:
-    experience = layout.experience_of(layout.read_observations(values, groups, weights))
-    return layout.fit_from_cells(experience, method, complement)
+def _fit(
+    values: Cells, groups: Cells, weights: Cells, method: Cells, complement: Cells, amounts: Cells
+) -> Credibility:
+    return layout.fit_from_cells(layout.read_groups(values, groups, weights, amounts)[1], method, complement)
 
 
 def _by_group(fit: Credibility) -> Rows:
@@ -189,4 +223,6 @@ def _with_equal_years(
             f"the risks have from {min(sizes):,} to {max(sizes):,} years, so they share no n and no Z; "
             "use CRED_Z_TABLE for each risk's own interval, or give the years to draw"
         )
-    return found, layout.ratio_for(levels, found, chosen, years)
+    ratio = layout.ratio_for(levels, found, chosen, years)
+    warn(*filter(None, [layout.zero_caution(ratio)]))
+    return found, ratio

@@ -1,10 +1,16 @@
-"""Trend in average claim size."""
+"""Trend: a fit over several periods, and the bootstrap of two periods' claims."""
 
-from xlactuary._tables.cells import Cells, locate
-from xlactuary.convolution import compress
+from xlactuary._tables.cells import Cells, Rows, locate
 from xlactuary.excel.declaration import OPTIONAL, ExampleTable, worksheet_function
 from xlactuary.excel.ranges.distributions import distribution_rows
-from xlactuary.excel.ranges.trend import read_claims, remembered_claims_needed, remembered_trend
+from xlactuary.excel.ranges.trend import (
+    fit_from_cells,
+    project_to,
+    read_claims,
+    remembered_claims_needed,
+    remembered_trend,
+)
+from xlactuary.excel.report import warn
 from xlactuary.trend import INTERVALS, METHODS, TREATMENTS, Trend
 
 # Enough that a quantile read from the table is within 0.1% for the paper's claims.
@@ -37,7 +43,7 @@ _INTERVAL = {
 def _trend(
     earlier: Cells, later: Cells, n: Cells, m: Cells, limit: Cells, treatment: Cells, method: Cells
 ) -> Trend:
-    return remembered_trend(
+    trend = remembered_trend(
         read_claims(earlier),
         read_claims(later),
         n=n.whole(None),
@@ -46,6 +52,53 @@ def _trend(
         treatment=treatment.choice(TREATMENTS),
         method=method.choice(METHODS),
     )
+    warn(*trend.warnings)
+    return trend
+
+
+@worksheet_function(
+    example=(
+        [[4120, 4390, 4480, 4810, 4975, 5320]],
+        [[*range(2019, 2025)]],
+        [[910, 870, 940, 985, 1010, 1060]],
+        0.95,
+        2026,
+    ),
+    values="Each period's average, such as a severity, frequency or pure premium. Or a whole table, under "
+    "headings such as Year, Losses and Claim count.",
+    times="Periods such as 2019 or 2019Q3, dates, or numbers of years. Default 1, 2, 3, a year apart. For a "
+    "whole table, blank or a heading.",
+    weights="The claim count or exposure behind each value. Default 1. Zero leaves a period out. For a whole "
+    "table, blank or a heading.",
+    confidence=_LEVEL["confidence"],
+    to="A period or date to project to, or several. A named period, such as 2026, means its middle.",
+    amounts="totals, to divide the values by the weights, or averages. By default the headings decide.",
+)
+def TREND_FIT(
+    values: Cells,
+    times: Cells = OPTIONAL,
+    weights: Cells = OPTIONAL,
+    confidence: Cells = OPTIONAL,
+    to: Cells = OPTIONAL,
+    amounts: Cells = OPTIONAL,
+) -> object:
+    """The exponential trend over several periods with its confidence interval, and a projection that allows
+    for parameter uncertainty. 0.03 is 3% a year.
+
+    Each date in `to` adds three rows: the trend factor from the latest period, the trend line, and the value
+    of one period as large as the latest, whose interval also holds its scatter about the line.
+    """
+    fit, level = fit_from_cells(values, times, weights, amounts), confidence.number(0.95)
+    rows: Rows = [
+        ["Figure", "At", "Estimate", "Lower", "Upper"],
+        ["Annual trend", None, *fit.interval(level).rates],
+        ["R squared", None, fit.r_squared],
+    ]
+    if (ahead := project_to(fit, to, level)) is not None:
+        for place, label in enumerate(ahead.labels):
+            figures = {"Trend factor": ahead.factor, "Trend line": ahead.line, "Projected value": ahead.value}
+            rows += [[name, label, *ends[place].tolist()] for name, ends in figures.items()]  # type: ignore[list-item]
+    return rows
 
 
 @worksheet_function(
@@ -92,7 +145,7 @@ def TREND_DIST(
     If the earlier average can be zero, a row `zero denominator` gives that probability.
     """
     trend = _trend(earlier, later, n, m, limit, treatment, method)
-    return distribution_rows(compress(trend.distribution, points=points.whole(_TABLE_POINTS)), "Trend factor")
+    return distribution_rows(trend.table(points.whole(_TABLE_POINTS)), "Trend factor")
 
 
 @worksheet_function(example=_EXAMPLE, **_CLAIMS, **_LEVEL, **_SIZES, **_OPTIONS, **_INTERVAL)

@@ -1,8 +1,9 @@
 """Joint distributions of a mean and sums of squares, and their generalized convolution.
 
-A distribution is held as clusters of nearby outcomes. Each cluster keeps its probability, its centre and its
-covariances, so that putting outcomes together loses nothing up to the second moments. A cluster of one
-outcome has no covariance, and is exact.
+A distribution is held as a mixture, whose components are sets of nearby outcomes. Each keeps its probability,
+mean and covariances, so that merging outcomes loses nothing up to the second moments. A component of one
+outcome has no covariance, and is exact. The convolution is that of Bailey, "Operational Bootstrapping for the
+Least Squares Credibility Z".
 """
 
 from collections.abc import Callable
@@ -25,11 +26,11 @@ _CHUNK = 8192
 
 
 @dataclass(frozen=True)
-class Clusters:
-    """Several independent distributions at once, one cluster a column, in order of `block`.
+class Mixture:
+    """Several independent distributions at once, one component a column, in order of `block`.
 
     A block is some of one risk's years, or some of the portfolio's risks. `count` is the number of
-    observations behind a cluster.
+    observations behind a component.
     """
 
     block: Ints
@@ -41,8 +42,8 @@ class Clusters:
     def __len__(self) -> int:
         return self.block.size
 
-    def take(self, which: Ints) -> "Clusters":
-        return Clusters(
+    def take(self, which: Ints) -> "Mixture":
+        return Mixture(
             self.block[which],
             self.count[which],
             self.probability[which],
@@ -51,15 +52,15 @@ class Clusters:
         )
 
 
-def nothing(blocks: Ints, axes: int) -> Clusters:
+def nothing(blocks: Ints, axes: int) -> Mixture:
     """Blocks with no observations: pooling with one changes nothing."""
     size = blocks.size
     centre, covariance = np.zeros((axes, size)), np.zeros((axes * (axes + 1) // 2, size))
-    return Clusters(blocks, np.zeros_like(blocks), np.ones(size), centre, covariance)
+    return Mixture(blocks, np.zeros_like(blocks), np.ones(size), centre, covariance)
 
 
-def concatenate(*parts: Clusters) -> Clusters:
-    return Clusters(
+def concatenate(*parts: Mixture) -> Mixture:
+    return Mixture(
         np.concatenate([part.block for part in parts]),
         np.concatenate([part.count for part in parts]),
         np.concatenate([part.probability for part in parts]),
@@ -81,14 +82,14 @@ def pairs(left: Ints, right: Ints, *, unordered: bool = False) -> tuple[Ints, In
 
 
 def combine(
-    a: Clusters, i: Ints, b: Clusters, j: Ints, operation: Callable[[Clusters, Clusters], Clusters]
-) -> Clusters:
-    """`gaps` or `pool` for the clusters `i` of a and `j` of b."""
+    a: Mixture, i: Ints, b: Mixture, j: Ints, operation: Callable[[Mixture, Mixture], Mixture]
+) -> Mixture:
+    """`gaps` or `pool` for the components `i` of a and `j` of b."""
     chunks = (slice(start, start + _CHUNK) for start in range(0, i.size, _CHUNK))
     return concatenate(*(operation(a.take(i[chunk]), b.take(j[chunk])) for chunk in chunks))
 
 
-def gaps(a: Clusters, b: Clusters) -> Clusters:
+def gaps(a: Mixture, b: Mixture) -> Mixture:
     """Column by column: the gap between two independent means, in place of MEAN, and the other axes added."""
     centre, covariance = a.centre + b.centre, a.covariance + b.covariance
     centre[MEAN] = b.centre[MEAN] - a.centre[MEAN]
@@ -97,21 +98,21 @@ def gaps(a: Clusters, b: Clusters) -> Clusters:
     apart = centre[MEAN] ** 2 + covariance[0] > _TIE**2 * size
     centre[MEAN] *= apart
     covariance[0] *= apart
-    return Clusters(a.block, a.count + b.count, a.probability * b.probability, centre, covariance)
+    return Mixture(a.block, a.count + b.count, a.probability * b.probability, centre, covariance)
 
 
-def add_squared_gap(gap: Clusters, weight: Floats | float) -> Floats:
-    """Add weight * gap^2 to SQUARES in place, the gap being normal within a cluster. Returns the slope."""
+def add_squared_gap(gap: Mixture, weight: Floats | float) -> Floats:
+    """Add weight * gap^2 to SQUARES in place, the gap being normal within a component. Returns the slope."""
     distance, variance = gap.centre[MEAN], gap.covariance[0]
-    slope, blur = 2 * weight * distance, weight * variance
-    gap.centre[SQUARES] += 0.5 * slope * distance + blur
-    gap.covariance[2] += slope * (2 * gap.covariance[1] + slope * variance) + 2 * blur**2
+    slope, added = 2 * weight * distance, weight * variance
+    gap.centre[SQUARES] += 0.5 * slope * distance + added
+    gap.covariance[2] += slope * (2 * gap.covariance[1] + slope * variance) + 2 * added**2
     if len(gap.centre) > WITHIN:
         gap.covariance[4] += slope * gap.covariance[3]
     return np.asarray(slope)
 
 
-def pool(a: Clusters, b: Clusters) -> Clusters:
+def pool(a: Mixture, b: Mixture) -> Mixture:
     """Column by column: the mean and the sums of squares of two independent blocks taken together."""
     pooled = gaps(a, b)
     share = b.count / np.maximum(pooled.count, 1)
