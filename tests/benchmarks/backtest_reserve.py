@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from unittest.mock import patch
 
 import numpy as np
-from scipy import stats
 
 from tests.benchmarks.fit_reserve import benchmarks_without_own_company, estimate_settings, read_squares
 from xlactuary import InputError, reserve
 from xlactuary.reserve import _settings
+from xlactuary.reserve._mack_range import MackRange
 from xlactuary.triangle import read_triangle
 
 LEVELS = (0.5, 0.9, 0.99)
@@ -45,20 +45,11 @@ def triangles(squares):
     return [read_triangle(table) for table in tables]
 
 
-def mack_quantiles(triangle):
-    """Mack gives two moments, and the ultimate is taken to be lognormal."""
-    ladder, paid = reserve.chain_ladder(triangle), triangle.latest.sum()
-    ultimate = paid + ladder.total_reserve
-    if not ultimate > 0:
-        return np.full(P.size, np.nan)
-    spread = np.log1p((ladder.total_standard_error / ultimate) ** 2)
-    return ultimate * np.exp(np.sqrt(spread) * stats.norm.ppf(P) - spread / 2) - paid
-
-
 def quantiles(triangle, method, **options):
     try:
         if method == "Mack":
-            return mack_quantiles(triangle)
+            ladder = reserve.chain_ladder(triangle)
+            return MackRange(triangle.latest.sum(), ladder.total_reserve, ladder.total_standard_error).quantile(P)
         if method == "bootstrap":
             return reserve.bootstrap_reserves(triangle, trials=2000).quantile(P)
         return reserve.reserve_distribution(triangle, method=method, **options).quantile(P, strict=False)
