@@ -49,7 +49,9 @@ def quantiles(triangle, method, **options):
     try:
         if method == "Mack":
             ladder = reserve.chain_ladder(triangle)
-            return MackRange(triangle.latest.sum(), ladder.total_reserve, ladder.total_standard_error).quantile(P)
+            return MackRange(
+                triangle.latest.sum(), ladder.total_reserve, ladder.total_standard_error
+            ).quantile(P)
         if method == "bootstrap":
             return reserve.bootstrap_reserves(triangle, trials=2000).quantile(P)
         return reserve.reserve_distribution(triangle, method=method, **options).quantile(P, strict=False)

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from xlactuary.reserve._credibility import Experience, blend_development, prior_error
+from xlactuary.reserve._credibility import Movements, blend_development, prior_error
 from xlactuary.reserve._mixture import NODES, LognormalMixture
 from xlactuary.reserve._moments import Outlook, project
 from xlactuary.reserve._settings import Settings
@@ -104,7 +104,7 @@ def forecaster(squares, benchmarks, nodes=NODES):
     before, change, latest = (
         np.broadcast_to(a, benchmarks.shape[:-2] + a.shape) for a in (before, change, squares.latest)
     )
-    seen = Experience(before, change, latest, columns, np.arange(columns.size), np.ones(steps.size))
+    seen = Movements(before, change, latest, columns, np.arange(columns.size), np.ones(steps.size))
     outlook = Outlook(latest, np.ones(columns.size), 1.0 * ~used, steps + 1.0 - columns[:, None])
 
     def forecast(settings):

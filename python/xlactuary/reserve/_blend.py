@@ -21,7 +21,7 @@ from xlactuary.development._links import (
 from xlactuary.reserve import _settings
 from xlactuary.reserve._benchmarks import ALL_LINES, benchmark_for
 from xlactuary.reserve._checks import checked_tail_sigma, checked_triangle, checked_years, own_selections
-from xlactuary.reserve._credibility import LEAST_FACTOR, Experience, blend_development
+from xlactuary.reserve._credibility import LEAST_FACTOR, Movements, blend_development
 from xlactuary.reserve._factors import PART_PERIOD, listed
 from xlactuary.triangle import Triangle
 
@@ -120,7 +120,7 @@ def blend_factors(
         row = np.isfinite(triangle.values[:, -1]).argmax()
         before[row, -1], after[row, -1] = triangle.values[row, -2] * np.array([1, factor])
     origin_years = np.arange(len(before)) * (triangle.origin_months or 12) / 12
-    seen = Experience(
+    seen = Movements(
         before, after - before, triangle.latest, triangle.latest_columns, origin_years, np.diff(ages) / 12
     )
     found = blend_development(seen, outside.factors - 1, _settings.SETTINGS)

@@ -23,7 +23,7 @@ LEAST_FACTOR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Experience:
+class Movements:
     """What a triangle shows. `before` and `change` are zero where a link ratio is missing or excluded."""
 
     before: Floats
@@ -50,7 +50,7 @@ class Estimates:
         return np.maximum(1 + self.blend, LEAST_FACTOR)
 
 
-def blend_development(seen: Experience, benchmark: Floats, settings: Settings) -> Estimates:
+def blend_development(seen: Movements, benchmark: Floats, settings: Settings) -> Estimates:
     least = _LEAST_YEARLY_DEVELOPMENT * seen.step_years
     usual = _usual_amounts(seen, benchmark)
     counted = (seen.before != 0) | (seen.change != 0)
@@ -86,7 +86,7 @@ def variance_shape(development: Floats) -> Floats:
     return np.asarray(np.abs(development) * (1 + np.abs(development)))
 
 
-def _usual_amounts(seen: Experience, benchmark: Floats) -> Floats:
+def _usual_amounts(seen: Movements, benchmark: Floats) -> Floats:
     """The amount of an average origin at each age, by the benchmark's pattern."""
     growth = np.cumprod(1 + benchmark, axis=-1)
     pattern = np.concatenate([np.ones_like(growth[..., :1]), growth], axis=-1)
@@ -94,7 +94,7 @@ def _usual_amounts(seen: Experience, benchmark: Floats) -> Floats:
     return np.asarray(pattern * np.abs(seen.latest).sum(axis=-1, keepdims=True) / reached)
 
 
-def _recent_average(seen: Experience, exposure: Floats, half_life: float) -> tuple[Floats, Floats]:
+def _recent_average(seen: Movements, exposure: Floats, half_life: float) -> tuple[Floats, Floats]:
     """The development weighted by volume and recency, and the volume that it is worth."""
     years = np.where(exposure > 0, seen.origin_years[:, None], seen.origin_years[0])
     weights = np.exp2((years - years.max(axis=-2, keepdims=True)) / half_life)
@@ -104,7 +104,7 @@ def _recent_average(seen: Experience, exposure: Floats, half_life: float) -> tup
 
 
 def _variances(
-    seen: Experience, exposure: Floats, benchmark: Floats, size: Floats, settings: Settings
+    seen: Movements, exposure: Floats, benchmark: Floats, size: Floats, settings: Settings
 ) -> Floats:
     """Each age's own variance, blended with the one that the whole triangle's dispersion implies."""
     precision = 1 / np.where(exposure > 0, exposure, np.inf)

@@ -28,6 +28,7 @@ from xlactuary.reserve import (
 from xlactuary.reserve._benchmarks import ALL_LINES, line_key
 from xlactuary.reserve._blend import BLEND_HEADINGS as BLEND_HEADINGS
 from xlactuary.reserve._doubts import TABLE_LEVELS
+from xlactuary.reserve._mack_range import MackRange
 from xlactuary.triangle import Triangle
 
 FACTOR_HEADINGS = ("age", "mu", "sigma", "n")
@@ -194,7 +195,7 @@ def origin_rows(
     return [*rows, row("Total", float(triangle.latest.sum()), total, totals, notes)]
 
 
-def quantiles(distribution: Reserve, probabilities: Sequence[float]) -> list[Value]:
+def quantiles(distribution: Reserve | MackRange, probabilities: Sequence[float]) -> list[Value]:
     """One quantile beyond reach does not cost a table its others."""
     amounts = distribution.quantile(probabilities, strict=False).tolist()
     return [OUT_OF_REACH if math.isnan(amount) else amount for amount in amounts]
