@@ -15,6 +15,7 @@ Option Explicit
 ' Without this pause, every cell of a recalculation would wait for the same failure.
 Private Const RETRY_SECONDS As Long = 30
 
+Private started As Object
 Private startCommand As String
 Private starts As Long
 Private failure As String
@@ -78,9 +79,12 @@ Private Function Running() As Object
         If Abs(DateDiff("s", failedAt, Now)) < RETRY_SECONDS Then Fail failure
     End If
     On Error GoTo notStarted
-    If startCommand = "" Then startCommand = Prepared()
-    If XLPyDLLActivateAuto(answer, startCommand, 1) <> 0 Then Fail CStr(answer)
-    Set Running = answer
+    If started Is Nothing Then
+        startCommand = Prepared()
+        If XLPyDLLActivateAuto(answer, startCommand, 1) <> 0 Then Fail CStr(answer)
+        Set started = answer
+    End If
+    Set Running = started
     Exit Function
 notStarted:
     reason = Err.Description
@@ -95,10 +99,11 @@ Private Sub GiveUp(ByVal reason As String)
     Fail reason
 End Sub
 
-' The DLL keeps one server for each command, and can miss that it has died. So the next command differs.
+' The DLL keeps one server for each command, and cannot always replace a dead one. So the next command differs.
 Private Sub Abandon()
     Dim answer As Variant
     On Error Resume Next
+    Set started = Nothing
     If startCommand <> "" Then XLPyDLLActivateAuto answer, startCommand, -1
     startCommand = ""
 End Sub

@@ -16,13 +16,14 @@ import pythoncom
 import winerror
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import VBAObject, method
-from win32com.client import VARIANT
+from win32com.client import dynamic
 from win32com.server import policy, util
 from win32com.server.exception import COMException
 
 from tests.support.simulated_excel.addin import Excel
 from tests.support.simulated_excel.com import ComError, Dispatch, to_python, to_vba
 from tests.support.simulated_excel.model import completed_model
+from tests.windows import variants
 from xlactuary.excel.addin.machine import Machine
 
 # xlwings insists on some type information.
@@ -82,41 +83,30 @@ def _received(value):
     return None if omitted else value
 
 
-def _variant(value):
-    """A VBA value with the type that it has in COM."""
-    if value is vba.MISSING or isinstance(value, vba.VBAErrorValue):
-        return VARIANT(pythoncom.VT_ERROR, to_python(value))
-    if value is vba.EMPTY:
-        return VARIANT(pythoncom.VT_EMPTY, None)
-    if isinstance(value, vba.VBAArray):
-        items = list(map(_variant, value.items))
-        height = value.bounds[0][1] - value.bounds[0][0] + 1
-        rows = items if value.dimensions == 1 else [items[row::height] for row in range(height)]
-        return VARIANT(pythoncom.VT_ARRAY | pythoncom.VT_VARIANT, rows)
-    return _answer(to_python(value))
-
-
 class _Server(VBAObject):
-    def __init__(self, com):
-        self._com = com
+    """The DLL's object, called as VBA calls it."""
 
-    def invoke(self, name, *given):
+    def __init__(self, address):
+        self._address = address
+        self.com = pythoncom.ObjectFromAddress(address, pythoncom.IID_IDispatch)
+
+    def _invoke(self, name, *given):
         try:
-            return self._com.Invoke(self._com.GetIDsOfNames(name), 0, pythoncom.DISPATCH_METHOD, True, *given)
-        except pythoncom.com_error as error:
+            return to_vba(variants.invoke(self._address, self.com.GetIDsOfNames(name), given, _from_vba))
+        except (pythoncom.com_error, OSError) as error:
             raise vba.error(440, str(error)) from None
 
     @method
     def Bool(self, value):
-        return self.invoke("Bool", value)
+        return self._invoke("Bool", value)
 
     @method
     def CallUDF(self, *given):
-        return to_vba(self.invoke("CallUDF", *map(_variant, given)))
+        return self._invoke("CallUDF", *given)
 
 
-class _Variant(ctypes.Structure):
-    _fields_ = (("kind", ctypes.c_uint16 * 4), ("pointer", ctypes.c_void_p), ("rest", ctypes.c_void_p))
+def _from_vba(value):
+    return _answer(to_python(value))
 
 
 def _ansi(text):
@@ -130,7 +120,7 @@ class WindowsExcel(Excel):
     def __init__(self):
         super().__init__(None, addin=Machine().addin)
         self.environment = {name: _ansi(text).decode("mbcs") for name, text in os.environ.items()}
-        self.files, self._answer = {}, _Variant()
+        self.files, self._answer = {}, variants.Variant()
         self.event("Workbook_Open")
 
     def _outside(self, what, subject):
@@ -148,7 +138,7 @@ class WindowsExcel(Excel):
         if what == "Complaint":
             return ctypes.wstring_at(self._answer.pointer)
         if what == "Server":
-            self._server = _Server(pythoncom.ObjectFromAddress(self._answer.pointer, pythoncom.IID_IDispatch))
+            self._server = _Server(self._answer.pointer)
             return self._server
         return super()._outside(what, _ansi(subject).decode("mbcs") if isinstance(subject, str) else subject)
 
@@ -188,7 +178,9 @@ class WindowsExcel(Excel):
 
     def ask_server(self, expression):
         """The value of a Python expression in the running server."""
-        return self._server.invoke("Var", self._server.invoke("Eval", expression))
+        server = dynamic.DumbDispatch(self._server.com)
+        server._FlagAsMethod("Var", "Eval")
+        return server.Var(server.Eval(expression))
 
     def kill_python(self):
         os.kill(self.ask_server("__import__('os').getpid()"), 9)

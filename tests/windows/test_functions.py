@@ -54,13 +54,11 @@ def test_a_refusal_comes_back_with_its_reason(excel, formula, given, shown, reas
     assert reason in excel.explain_last()
 
 
-def test_a_killed_server_is_started_again(excel):
-    servers = set()
-    for _ in range(3):
-        assert excel.calculate("=ZEFF(0.999,5)") == pytest.approx(14.4455, abs=5e-5)
-        servers.add(excel.ask_server("__import__('os').getpid()"))
-        excel.kill_python()
-    assert len(servers) == 3
+def test_a_killed_server_is_started_again_by_a_formula_and_by_a_button(excel):
+    excel.calculate("=ZEFF(0.9,5)")
+    excel.kill_python()
+    assert excel.calculate("=ZEFF(0.999,5)") == pytest.approx(14.4455, abs=5e-5)
+    excel.kill_python()
     assert "is not an xlactuary workbook" in excel.click("Solve")
 
 

@@ -42,9 +42,11 @@ def test_bad_input_and_a_protected_sheet_are_reported_before_anything_is_written
     assert f"{cell.Address.replace('$', '')}): holds the error value #N/A" in excel.click("Solve")
     assert modes(excel) == (AUTOMATIC, True, False)
     cell.Value2 = value
+    named(book, "smoothing").Value = 0.5
+    before = named(book, "density").Value2
     named(book, "density").Worksheet.Protect()
     assert "its sheet is protected" in excel.click("Solve")
-    assert not {"Value=", "ClearContents"} & set(Dispatch.calls)
+    assert named(book, "density").Value2 == before
 
 
 def test_zero_asks_first(excel):

@@ -172,7 +172,7 @@ class Excel:
             return "Python process exited before it was possible to create the interface object."
         if what == "Start":
             self.commands.append(subject)
-            return self.python_starts
+            return self.python_starts and subject not in self.killed
         if what == "LoadLibrary":
             self.libraries.append(subject)
             return to_vba(int(subject in self.files))

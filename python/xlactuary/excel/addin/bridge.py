@@ -19,7 +19,8 @@ from xlactuary._tables.cells import Anchor, Cells, KindError, Rows, Value
 from xlactuary._tables.number_text import DecimalMark
 from xlactuary.excel import udfs
 from xlactuary.excel.addin.loading import load_xlwings
-from xlactuary.excel.hosts.live import LiveBook, from_excel, to_excel
+from xlactuary.excel.hosts.com_values import from_excel, to_excel
+from xlactuary.excel.hosts.live import LiveBook
 from xlactuary.excel.report import reporting
 
 xlwings = load_xlwings()
