@@ -116,9 +116,9 @@ def _answers(
         warn(*(f"{name}: {note}" for name, note in notes.items()))
     ladder = beside("Chain ladder", inputs.chain_ladder)
     errors = beside(MACK, lambda: _mack(inputs))
-    mack = errors and beside(MACK, lambda: _mack_range(errors))
+    mack = beside(MACK, lambda: _mack_range(errors)) if errors else None
     compared = [recommended, mack, *kreps]
-    total = ladder and float(ladder.reserves_to_date.sum())
+    total = float(ladder.reserves_to_date.sum()) if ladder else None
     if errors and (inputs.exclusions or inputs.selected is not None):
         notes.setdefault(MACK, "it takes the tail, but no exclusion or selected factor.")
     if inputs.overrides.count:
@@ -144,7 +144,7 @@ def _answers(
     }
     if inputs.selected is None:
         writes["selections"] = inputs.triangle.ages[:-1, None].tolist()
-    return writes, total, errors and known(errors.total_standard_error)
+    return writes, total, known(errors.total_standard_error) if errors else None
 
 
 def _mack(inputs: ReserveInputs) -> development.MackErrors:

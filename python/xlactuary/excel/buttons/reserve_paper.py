@@ -122,7 +122,7 @@ def _capped_moments(cap: Cells, compared: Sequence[ranges.Reserve | None]) -> Ro
 
 def _zeff_table(theta: float) -> Rows:
     """Sizes that have under one degree of freedom at this theta are left blank."""
-    blank = [None] * len(ZEFF_LEVELS)
+    blank: list[Value] = [None] * len(ZEFF_LEVELS)
     return _side_by_side(
         [zeff.quantile(ZEFF_LEVELS, n, theta=theta).tolist() if n + theta >= 3 else blank for n in ZEFF_SIZES]
     )
