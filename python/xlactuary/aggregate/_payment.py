@@ -146,7 +146,8 @@ class TablePayment(Payment):
         amounts = np.maximum(sizes.amounts - deductible, 0) if deductible > 0 else sizes.amounts
         # Taking off a deductible leaves the rounding of the larger amount behind.
         self._rounding = 4 * np.finfo(float).eps * (np.abs(amounts).max() + deductible)
-        self.table = Distribution.from_weights(np.minimum(amounts, limit), sizes.probabilities)
+        capped = np.where(amounts >= limit - min(self._rounding, 1e-9 * amounts.max()), limit, amounts)
+        self.table = Distribution.from_weights(capped, sizes.probabilities)
         amounts, probabilities = self.table.amounts, self.table.probabilities
         self.limit = limit
         self.paying = min(float(probabilities[amounts != 0].sum()), 1.0)
@@ -197,6 +198,13 @@ class TablePayment(Payment):
     @cached_property
     def _thinned(self) -> Distribution:
         return compress(self.table, points=_MOST_TABLE_POINTS)
+
+
+def payment_of(severity: Size | Distribution, deductible: float, limit: float | None) -> Payment:
+    most = math.inf if limit is None or limit >= LARGEST_TOTAL else limit
+    if isinstance(severity, Distribution):
+        return TablePayment(severity, deductible, most)
+    return ContinuousPayment(severity, deductible, most)
 
 
 def _denominator(value: float, slack: float) -> int:

@@ -11,6 +11,7 @@ raises InputError with argument="parameters" and the parameter's position.
 """
 
 from xlactuary.distributions._base import LARGEST_AMOUNT, SMALLEST_AMOUNT
+from xlactuary.distributions._fit import SeverityComparison, SeverityFit, compare_severities, fit_severity
 from xlactuary.distributions._frequencies import Binomial, Count, NegativeBinomial, Poisson
 from xlactuary.distributions._scipy import from_scipy
 from xlactuary.distributions._severities import Gamma, InverseGaussian, Lognormal, Normal
@@ -53,8 +54,12 @@ __all__ = [
     "Normal",
     "Pareto",
     "Poisson",
+    "SeverityComparison",
+    "SeverityFit",
     "SingleParameterPareto",
     "Size",
     "Weibull",
+    "compare_severities",
+    "fit_severity",
     "from_scipy",
 ]

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlactuary._base.arrays import Floats
 from xlactuary._tables import tables, totals
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
 from xlactuary.distributions._columns import (
     LABELS,
+    PRINTING_ERROR,
     WEIGHTS,
     LossColumn,
     Meaning,
@@ -58,6 +60,23 @@ def read_claim_table(cells: Cells, column: str | None = None) -> ClaimTable:
         return _from_two_cells(body)
     amount, weight = _decide(cells, body, columns)
     return _table(body, columns, amount, weight)
+
+
+def weighted_amounts(table: ClaimTable) -> tuple[Floats, Floats]:
+    """The amounts and their weights, which are ones for a sample."""
+    numbers = table.body.numbers()
+    weights = numbers[:, 1] if table.weights else np.ones(len(numbers))
+    if table.weights is Meaning.PROBABILITY:
+        check_probabilities(table.body, weights, float(weights.sum()))
+    return numbers[:, 0], weights
+
+
+def check_probabilities(body: Cells, weights: Floats, total: float) -> None:
+    if weights.max() <= 1 and np.any(weights % 1) and abs(total - 1) > PRINTING_ERROR:
+        remedy = "check that the range holds every row" if total < 1 else "they must not be cumulative"
+        raise body.error(
+            f"the probabilities add up to {total:.6g}, not 1; {remedy}, or head annual rates of events Rate"
+        )
 
 
 def _classified(found: tables.Table) -> list[LossColumn]:

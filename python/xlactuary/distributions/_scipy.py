@@ -24,6 +24,8 @@ from xlactuary.distributions._tails import (
 
 # Where the tail of any other family is examined.
 _FAR_OUT = np.array([1e-20, 1e-30, 1e-40])
+# Minus the logarithms of the probabilities at which that tail is tabulated.
+_TAIL_HAZARDS = np.geomspace(14, 700, 2000)
 
 
 def is_frozen(value: object) -> bool:
@@ -81,7 +83,8 @@ def from_scipy(frozen: Any, *, argument: str = "frozen") -> Count | Size:
         raise InputError("a discrete one must be poisson, nbinom or binom, with no shift", argument=argument)
     lowest, highest = frozen.support()
     with np.errstate(all="ignore"):
-        exact = highest < math.inf or np.allclose(frozen.sf(frozen.isf(_FAR_OUT)), _FAR_OUT, 1e-6, 0)
+        far = frozen.isf(_FAR_OUT)
+    exact = highest < math.inf or (np.isfinite(far).all() and np.all(np.diff(far) > 0))
     if lowest < 0 or not exact:
         fault = "can be negative" if lowest < 0 else "is not accurate in its far tail"
         raise InputError(
@@ -128,7 +131,20 @@ class _ScipySize(SizeByVariance):
         return np.asarray(self.frozen.cdf(x))
 
     def _sf(self, x: Floats) -> ArrayLike:
-        return np.asarray(self.frozen.sf(x))
+        """Many families give 1 - cdf, which is all rounding far out. There the inverse of `isf` serves."""
+        logs, hazards = self._tail
+        near = np.asarray(self.frozen.sf(x))
+        if not logs.size:
+            return near
+        far = np.exp(-np.interp(np.log(np.maximum(x, 0)), logs, hazards, right=math.inf))
+        return np.where(x > math.exp(logs[0]), far, near)
+
+    @cached_property
+    def _tail(self) -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            logs = np.log(self._isf(np.exp(-_TAIL_HAZARDS)))
+        known = np.isfinite(logs) & (self.frozen.support()[1] == math.inf)
+        return logs[known], _TAIL_HAZARDS[known]
 
     def _quantile(self, p: Floats) -> ArrayLike:
         return np.asarray(self.frozen.ppf(p))

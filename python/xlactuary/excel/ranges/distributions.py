@@ -16,8 +16,8 @@ from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Rows, keyword, locate
 from xlactuary.convolution import Distribution
 from xlactuary.distributions._base import in_words
-from xlactuary.distributions._columns import PRINTING_ERROR, Meaning
-from xlactuary.distributions._loss_run import ClaimTable, read_claim_table
+from xlactuary.distributions._columns import Meaning
+from xlactuary.distributions._loss_run import ClaimTable, check_probabilities, read_claim_table
 from xlactuary.excel.ranges.named import is_named
 from xlactuary.excel.report import show_reading
 
@@ -103,11 +103,7 @@ def refuse_labels_as_amounts(cells: Cells, distribution: Distribution) -> None:
 
 def _with_shortfall(distribution: Distribution, weights: Floats, body: Cells) -> Distribution:
     total = math.fsum(weights) + distribution.discarded + distribution.undefined
-    if weights.max() <= 1 and np.any(weights % 1) and abs(total - 1) > PRINTING_ERROR:
-        remedy = "check that the range holds every row" if total < 1 else "they must not be cumulative"
-        raise body.error(
-            f"the probabilities add up to {total:.6g}, not 1; {remedy}, or head annual rates of events Rate"
-        )
+    check_probabilities(body, weights, total)
     if not _SMALLEST_SHORTFALL < 1 - total < _SMALLEST_SHOWN:
         return distribution
     return replace(
