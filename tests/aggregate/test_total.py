@@ -83,7 +83,7 @@ def test_a_total_that_is_always_zero(frequency, severity, method):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_random_models_give_consistent_figures_or_a_refusal(seed):
+def test_random_models_give_consistent_figures(seed):
     rng = np.random.default_rng(seed)
     mean, scale, shape = 10 ** rng.uniform([-3, -6, -0.6], [6, 9, 0.7])
     frequency = [
@@ -105,9 +105,12 @@ def test_random_models_give_consistent_figures_or_a_refusal(seed):
     assert (total.tail(x * 0.9995 - 1e-50) >= 1 - p).all()
     assert total.layer(0, math.inf) == pytest.approx(total.mean, rel=5e-4)
     assert total.tail_mean(p) == pytest.approx(x + total.layer(x, math.inf) / (1 - p), rel=5e-4)
+    answers = {}
     for method in METHODS[1:]:
         with contextlib.suppress(InputError):
-            assert (np.diff(CompoundTotal(*model, method=method, **terms).quantile(p)) >= 0).all()
+            answers[method] = CompoundTotal(*model, method=method, **terms).quantile(p)
+    assert "normal" in answers  # limited claims have every moment
+    assert all((np.diff(answer) >= 0).all() for answer in answers.values())
 
 
 def test_simulation_repeats_with_its_seed_and_is_limited():
@@ -132,6 +135,18 @@ def test_simulation_splits_a_trial_across_batches():
         (lambda: CompoundTotal(Poisson(1), Exponential(1), method="panjer"), "method"),
         (lambda: CompoundTotal(Poisson(1), Exponential(1), limit=0), "limit"),
         (lambda: CompoundTotal(Poisson(1), Exponential(1), deductible=-1), "deductible"),
+        (lambda: CompoundTotal(Poisson(1), Exponential(1), limit="big"), "limit"),
+        (lambda: CompoundTotal(Poisson(1), Exponential(1), deductible=None), "deductible"),
+        (lambda: CompoundTotal(10, Exponential(1)), "frequency"),
+        (lambda: CompoundTotal([0.5, 2], Exponential(1)), "frequency"),
+        (lambda: CompoundTotal([1, 1001], Exponential(1)), "frequency"),
+        (lambda: CompoundTotal([1, 3], Exponential(1), method="saddlepoint").sf(1), "frequency"),
+        (lambda: CompoundTotal(Poisson(1), "gamma"), "severity"),
+        (lambda: CompoundTotal(Poisson(1), []), "severity"),
+        (lambda: CompoundTotal(Poisson(1), Exponential(1)).cdf("high"), "x"),
+        (lambda: CompoundTotal(Poisson(1), Exponential(1)).tvar(99), "p"),
+        (lambda: CompoundTotal(Poisson(1), Exponential(1)).layer_statistics(-1), "attachment"),
+        (lambda: CompoundTotal(Poisson(1), Exponential(1)).layer_statistics(1, basis="risk"), "basis"),
         (lambda: CompoundTotal(Poisson(1), Exponential(1)).quantile(1), "p"),
         (lambda: CompoundTotal(Poisson(1), Exponential(1)).tail(math.nan), "x"),
         (lambda: CompoundTotal(Poisson(1), Exponential(1)).layer([1, 2], [1, 2, 3]), "width"),

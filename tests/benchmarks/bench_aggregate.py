@@ -1,17 +1,21 @@
-"""A compound quantile against gemact, each given the least work that meets the same accuracy."""
+"""Compound totals and layers against gemact, and the severity fit against scipy's."""
 
 import contextlib
 import itertools
 
 import numpy as np
 import twiggy
-from gemact import Frequency, LossModel, Severity
+from gemact import Frequency, Layer, LossModel, PolicyStructure, Severity
 from scipy import stats
 
 from tests.benchmarks.timing import Comparison, best_seconds
+from xlactuary import InputError
+from xlactuary._base import cache
 from xlactuary.aggregate import CompoundTotal
 from xlactuary.convolution import Distribution
-from xlactuary.distributions import Lognormal, Pareto, Poisson
+from xlactuary.distributions import Lognormal, Normal, Pareto, Poisson, fit_severity
+from xlactuary.excel import udfs
+from xlactuary.excel.templates.example_data import example_rows
 
 ACCURACY = 5e-4
 
@@ -51,8 +55,94 @@ def cheapest_grid(mean, p, exact):
     raise AssertionError("gemact does not reach the accuracy")
 
 
+def fits():
+    rng = np.random.default_rng(1)
+    for family, peer, truth, limit in (
+        ("lognormal", stats.lognorm, stats.lognorm(1.5, scale=2e4), 5e5),
+        ("pareto", stats.lomax, stats.lomax(1.8, scale=3e4), 5e5),
+        ("gamma", stats.gamma, stats.gamma(0.7, scale=5e4), 1.5e5),
+        ("weibull", stats.weibull_min, stats.weibull_min(0.6, scale=3e4), 3e5),
+    ):
+        claims = np.minimum(truth.rvs(100_000, random_state=rng), limit)
+
+        def ours(job=(claims, family), limit=limit):
+            return fit_severity(*job, limit=limit)
+
+        def theirs(peer=peer, claims=claims, limit=limit):
+            return peer(*peer.fit(stats.CensoredData.right_censored(claims, claims >= limit), floc=0))
+
+        found = theirs()
+        reached = found.logpdf(claims[claims < limit]).sum() + np.sum(claims >= limit) * found.logsf(limit)
+        lead = ours().log_likelihood - reached
+        yield Comparison(
+            f"Fit of a {family} to 100,000 capped claims",
+            "scipy's fit to CensoredData",
+            best_seconds(ours, repeats=3),
+            best_seconds(theirs, repeats=2),
+            target=1,
+            note=f"log-likelihood {lead:+.1e} from scipy's",
+            conditions_hold=lead > -1e-6,
+        )
+
+
+def layer():
+    """An excess layer with an annual deductible and limit."""
+
+    def ours():
+        total = CompoundTotal(Poisson(10), Lognormal(7, 1), deductible=2000, limit=8000)
+        found = total.layer_statistics(5000, 15_000)
+        return np.concatenate([found.mean, found.sd])
+
+    def theirs():
+        terms = Layer(deductible=2000, cover=8000, aggr_deductible=5000, aggr_cover=15_000)
+        model = LossModel(
+            frequency=Frequency(dist="poisson", par={"mu": 10}),
+            severity=Severity(dist="lognormal", par={"shape": 1, "scale": np.exp(7)}),
+            policystructure=PolicyStructure(layers=terms),
+            aggr_loss_dist_method="fft",
+            sev_discr_method="massdispersal",
+            n_sev_discr_nodes=1000,
+            sev_discr_step=8.0,
+            n_aggr_dist_nodes=2**15,
+        )
+        return np.array([model.mean(), model.std()])
+
+    error = np.abs(ours() / theirs() - 1).max()
+    note = f"gemact's mean and sd are {theirs()[0]:,.2f} and {theirs()[1]:,.2f}; ours are within {error:.4%}"
+    job = "Mean and sd of a layer with an annual deductible"
+    return Comparison(job, "gemact, FFT", best_seconds(ours), best_seconds(theirs), 0, note, error <= 1e-3)
+
+
+def refusals():
+    """A refusal comes after the finest lattice has been tried."""
+
+    def double():
+        cache.forget()
+        udfs.CRED_RATIO_DIST(example_rows("nine_risks_gamma"), "double", 18)
+
+    baseline = best_seconds(double, repeats=1)
+    for name, ask in {
+        "a spike": lambda: CompoundTotal(Poisson(10), Normal(100, 1e-4)).sf(1000.0005),
+        "a spike, with a table of 1,000 counts": lambda: CompoundTotal([*range(1001)], Normal(100, 1e-4)).sf(
+            1000.0005
+        ),
+    }.items():
+
+        def refused(ask=ask):
+            with contextlib.suppress(InputError):
+                raise AssertionError(f"not refused: {ask()}")
+
+        job = f"Refusal of a compound tail at {name}"
+        yield Comparison(
+            job, "the nine-risk double bootstrap", best_seconds(refused, repeats=1), baseline, 0.2
+        )
+
+
 def comparisons():
     twiggy.emitters.clear()  # gemact's log
+    yield from fits()
+    yield layer()
+    yield from refusals()
     for mean, p in ((10, 0.99), (1000, 0.995)):
 
         def ours(mean=mean, p=p):

@@ -16,6 +16,7 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.quadrature import gauss_nodes
 from xlactuary._base.results import Result
 from xlactuary.aggregate._payment import LARGEST_TOTAL, payment_of
+from xlactuary.distributions import Size
 
 if TYPE_CHECKING:
     from xlactuary.aggregate._total import CompoundTotal
@@ -59,6 +60,17 @@ class LayerStatistics(Result):
     def _headline(self) -> str:
         on = "each claim" if self.basis == "claim" else "the year's total"
         return f"{self.mean.size} layers on {on}; the first has an expected loss of {self.mean[0]:,.6g}"
+
+
+def expected_loss(total: "CompoundTotal", basis: str, attachment: float, width: float) -> float:
+    """The mean alone, which is quicker. It is infinite for an unlimited layer on claims without a mean."""
+    if basis == "total":
+        endless = width >= LARGEST_TOTAL and total.mean == math.inf
+        return math.inf if endless else float(total.layer(attachment, width))
+    if not isinstance(total.severity, Size):
+        return on_each_claim(total, attachment, width)[0]
+    paid = max(min(width, (total.limit or math.inf) - attachment), 0)
+    return total.frequency.mean * float(total.severity.layer(total.deductible + attachment, paid))
 
 
 def on_each_claim(total: "CompoundTotal", attachment: float, width: float) -> tuple[float, ...]:

@@ -4,7 +4,6 @@ That parameter uncertainty widens a range, and adds most to a high layer, is the
 Uncertainty in (Log)Normal Distributions*. The range here is a profile-likelihood interval.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +16,7 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import check_choice
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
-from xlactuary.aggregate._layers import BASES
+from xlactuary.aggregate._layers import BASES, expected_loss
 from xlactuary.aggregate._model import as_frequency
 from xlactuary.aggregate._total import CompoundTotal, checked_layers
 from xlactuary.distributions import Count, NegativeBinomial, Poisson, SeverityFit, Size
@@ -98,12 +97,7 @@ def layer_uncertainty(
         def cost(severity: Size, factor: float, low: float = low, size: float = size) -> float:
             moved = count if factor == 1 or not isinstance(count, Count) else _scaled(count, factor)
             total = CompoundTotal(moved, severity, limit=limit, deductible=deductible)
-            if basis == "claim":
-                paid = max(min(size, (limit or math.inf) - low), 0)
-                return moved.mean * float(severity.layer(deductible + low, paid))
-            if size == math.inf and limit is None and severity.tail_index <= 1:
-                return math.inf
-            return float(total.layer(low, size))
+            return expected_loss(total, basis, low, size)
 
         fitted = cost(fit.above_threshold, 1.0)
         rows.append((fitted, *profile_bounds(fit, cost, _Z, frequency=not known_frequency)))

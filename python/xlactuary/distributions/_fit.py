@@ -9,15 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import as_vector, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
-from xlactuary._tables.cells import Cells
-from xlactuary.distributions._base import LARGEST_AMOUNT, SMALLEST_AMOUNT, in_words
-from xlactuary.distributions._columns import Meaning
+from xlactuary.distributions._base import in_words
 from xlactuary.distributions._forms import family_named
-from xlactuary.distributions._likelihood import SEARCHES, Likelihood, Observations, Tally
-from xlactuary.distributions._loss_run import ClaimTable, read_claim_table, weighted_amounts
+from xlactuary.distributions._likelihood import SEARCHES, Likelihood, Observations
+from xlactuary.distributions._observations import claims_of, observe, product_limit
 from xlactuary.distributions._size import Size
 
 BEST = "best"
@@ -31,7 +28,6 @@ _FEWEST_AT_A_CAP = 3
 _CLEAR_LEAD, _DECISIVE_LEAD = 2.0, 10.0  # in AIC: a likelihood 2.7 and 148 times as high
 # Kolmogorov's 1% point, over the root of the number of claims. A gap under 2% passes however many they are.
 _LARGEST_GAP, _HARMLESS_GAP = 1.63, 0.02
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -115,7 +111,7 @@ class SeverityComparison(Result):
 
     def observed_sf(self, x: ArrayLike) -> Floats:
         """The share of the reported claims that are above `x`, by Kaplan and Meier's product limit."""
-        amounts, shares = _product_limit(self._observed)
+        amounts, shares = product_limit(self._observed)
         return np.append(1.0, shares)[np.searchsorted(amounts, np.asarray(x, dtype=float), "right")]
 
     def _columns(self) -> Mapping[Any, ArrayLike]:
@@ -157,7 +153,7 @@ def fit_severity(
     (525, 625)
     """
     name = checked_family(family)
-    observed = observe(*_amounts(claims, column), threshold, limit)
+    observed = observe(*claims_of(claims, column), threshold, limit)
     return compare(observed, COMPARED if name == BEST else (name,)).choose(name, ground_up=True)
 
 
@@ -175,7 +171,7 @@ def compare_severities(
     >>> compare_severities([120, 300, 310, 450, 700, 980, 1500, 4000]).choose("lognormal").family
     'lognormal'
     """
-    return compare(observe(*_amounts(claims, column), threshold, limit), COMPARED)
+    return compare(observe(*claims_of(claims, column), threshold, limit), COMPARED)
 
 
 def checked_family(family: str) -> str:
@@ -185,61 +181,6 @@ def checked_family(family: str) -> str:
         reason = f'"{text[:40]}" is not a severity; give {BEST} or one of {", ".join(SEARCHES)}'
         raise InputError(reason, argument="family")
     return name
-
-
-def counted_claims(table: ClaimTable) -> tuple[Floats, Floats]:
-    """The amounts, and the number of claims of each."""
-    if table.weights not in (None, Meaning.COUNT):
-        raise table.body.error(
-            "a fit needs the claims themselves or their counts, not probabilities or rates"
-        )
-    amounts, counts = weighted_amounts(table)
-    if (counts < 0).any():
-        raise table.body.error("a count cannot be negative", (int(counts.argmin()), 1))
-    return amounts, counts
-
-
-def _amounts(claims: Any, column: str | None) -> tuple[Floats, Floats]:
-    if column is None and isinstance(claims, np.ndarray) and claims.ndim == 1:
-        return as_vector(claims, "claims"), np.ones(claims.size)
-    if column is None and isinstance(claims, list | tuple) and all(map(np.isscalar, claims)):
-        claims = [[claim] for claim in claims]
-    return counted_claims(read_claim_table(Cells(claims, "claims"), column))
-
-
-def observe(amounts: Floats, counts: Floats, threshold: ArrayLike, limit: ArrayLike | None) -> Observations:
-    """The checked claims. An error's index is a place in `amounts`."""
-    low = _for_each(threshold, amounts, "threshold")
-    high = _for_each(math.inf if limit is None else limit, amounts, "limit")
-    refuse(~((low >= 0) & (low <= LARGEST_AMOUNT)), "the threshold must be zero or more", "threshold")
-    refuse(~(high > low), "the limit must be above the threshold; leave it blank for no limit", "limit")
-    low, high, used = *np.broadcast_arrays(low, high, amounts)[:2], counts > 0
-    usable = (amounts >= SMALLEST_AMOUNT) & (amounts <= LARGEST_AMOUNT)
-    refuse(used & ~usable, "a claim must be above zero, and under 1E+30; leave out nil claims", "claims")
-    if (under := used & (amounts < low * (1 - _ROUNDING))).any():
-        claim, least = in_words(amounts[under][0]), in_words(low[under][0])
-        remedy = "give whole claims, not their excess, and leave out those under it"
-        refuse(under, f"the claim of {claim} is under the threshold of {least}; {remedy}", "claims")
-    capped = used & (amounts >= high * (1 - _ROUNDING))
-    exact, truncated = used & ~capped, used & (low > 0)
-    if not exact.any():
-        fault = "every claim is at the limit, so their sizes are unknown" if used.any() else "has no claims"
-        raise InputError(fault, argument="claims")
-    return Observations(
-        Tally.of(amounts[exact], counts[exact]),
-        Tally.of(high[capped], counts[capped]),
-        Tally.of(low[truncated], counts[truncated]),
-        float(low[used].min()),
-    )
-
-
-def _for_each(values: ArrayLike, amounts: Floats, argument: str) -> Floats:
-    vector = as_vector(values, argument)
-    if vector.size not in (1, amounts.size):
-        raise InputError(
-            f"give one {argument}, or one for each of the {amounts.size:,} claims", argument=argument
-        )
-    return vector
 
 
 def compare(observed: Observations, families: tuple[str, ...]) -> SeverityComparison:
@@ -288,29 +229,14 @@ def _checked_size(likelihood: Likelihood, point: Floats, converged: bool) -> Siz
     except InputError:
         converged = False
     if not converged:
-        raise InputError(
-            f"the {family} fit does not converge: its likelihood keeps rising towards the end of its "
-            "parameters' range, so another family suits these claims"
-        )
+        raise InputError(f"the {family} fit does not converge: its parameters run to the end of their range")
     if size.mean == math.inf:
-        raise InputError(f"the fit, a {size.describe()}, has no mean; check the largest claims")
+        raise InputError(f"the {size.describe()} has no mean")
     return size
 
 
-def _product_limit(observed: Observations) -> tuple[Floats, Floats]:
-    """The uncapped amounts, and the share of claims above each."""
-
-    def at_least(tally: Tally) -> Floats:
-        return np.append(np.cumsum(tally.counts[::-1])[::-1], 0.0)[np.searchsorted(tally.amounts, amounts)]
-
-    amounts, late = observed.exact.amounts, observed.thresholds
-    unseen = at_least(Tally(late.amounts * (1 - 2 * _ROUNDING), late.counts))
-    at_risk = at_least(observed.exact) + at_least(observed.capped) - unseen
-    return amounts, np.cumprod(np.maximum(1 - observed.exact.counts / at_risk, 0))
-
-
 def _largest_gap(observed: Observations, size: Size) -> float:
-    amounts, after = _product_limit(observed)
+    amounts, after = product_limit(observed)
     fitted = size.above(observed.lowest_threshold).sf(amounts)
     before = np.append(1.0, after[:-1])
     # Claims rounded to one amount make a step that no density can follow, so half of it is allowed for.

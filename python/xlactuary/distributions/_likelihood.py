@@ -68,6 +68,10 @@ class Observations:
     def count(self) -> float:
         return float(self.exact.counts.sum() + self.capped.counts.sum())
 
+    def __getstate__(self) -> dict[str, object]:
+        # Equal claims must pickle alike, whatever has been read from them.
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
     @cached_property
     def centre(self) -> float:
         """The geometric mean of the uncapped claims."""

@@ -9,6 +9,7 @@ from xlactuary._base.arrays import Floats
 from xlactuary._tables import tables, totals
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
+from xlactuary._tables.ignored import ignored, reading_line
 from xlactuary.distributions._columns import (
     LABELS,
     PRINTING_ERROR,
@@ -35,27 +36,34 @@ class ClaimTable:
     weights: Meaning | None = None
     heading: str = ""
     others: tuple[LossColumn, ...] = ()
+    whole: Cells | None = None
 
     @property
     def source(self) -> str:
-        """Which column was read and which were ignored, to end a reading line."""
-        ignored = ", ".join(column.heading or column.meaning.value for column in self.others)
-        return (f', from "{self.heading}"' if self.heading else "") + (
-            f"; ignored: {ignored}" if ignored else ""
-        )
+        """Which column was read and what was ignored, to end a reading line."""
+        return self.source_without([])
+
+    def source_without(self, used: list[LossColumn]) -> str:
+        """The same, for a caller that has used some of the other columns."""
+        left_out = [] if self.whole is None else ignored(self.whole, self.body, *(one.cells for one in used))
+        return reading_line(f', from "{self.heading}"' if self.heading else "", left_out)
 
 
 def read_claim_table(cells: Cells, column: str | None = None) -> ClaimTable:
     """The amounts, with any weights. `column` is the heading of the amounts, where the user chose it."""
+    return replace(_read(cells, column), whole=cells)
+
+
+def _read(cells: Cells, column: str | None = None) -> ClaimTable:
     if column is None and tables.is_line(cells) and cells.filled.sum() != 2:
         return _sample(cells)
-    found = tables.table(cells)
+    found = _with_total_column(cells, tables.table(cells))
     body = found.body
     columns = _classified(found)
     if column is not None:
         return _chosen(cells, found, columns, column)
     if found.header is None and body.shape[0] <= 2 < body.shape[1] and not _has_dates(body):
-        return read_claim_table(body.transposed()) if body.shape[0] == 1 else _from_two_rows(body)
+        return _read(body.transposed()) if body.shape[0] == 1 else _from_two_rows(body)
     if body.shape == (1, 2) and found.header is None and not cells.shape[0] > cells.shape[1] == 2:
         return _from_two_cells(body)
     amount, weight = _decide(cells, body, columns)
@@ -77,6 +85,23 @@ def check_probabilities(body: Cells, weights: Floats, total: float) -> None:
         raise body.error(
             f"the probabilities add up to {total:.6g}, not 1; {remedy}, or head annual rates of events Rate"
         )
+
+
+def _with_total_column(cells: Cells, found: tables.Table) -> tables.Table:
+    """In a loss run, a last column such as "Total incurred" is the likeliest one to be wanted."""
+    rows = np.flatnonzero(np.isin(cells.source_rows[:, 0], found.body.source_rows[:, 0]))
+    columns = np.flatnonzero(np.isin(cells.source_columns[0], found.body.source_columns[0]))
+    if found.header is None or (rows.size, columns.size) != found.body.shape:
+        return found
+    beyond = (
+        columns[-1] + 1 + np.flatnonzero((cells.kinds[rows, columns[-1] + 1 :] == Kind.NUMBER).any(axis=0))
+    )
+    above = cells.take(slice(rows[0]), beyond[:1])
+    headings = above.raw[above.kinds == Kind.TEXT]
+    if not headings.size or meaning_of_heading(headings[-1]) is not Meaning.AMOUNT:
+        return found
+    body = cells.take(rows, [*columns, beyond[0]])
+    return replace(found, header=[*found.header, str(headings[-1]).strip()], body=body)
 
 
 def _classified(found: tables.Table) -> list[LossColumn]:
@@ -104,8 +129,10 @@ def _table(body: Cells, columns: list[LossColumn], amount: int, weight: int | No
 def _sample(cells: Cells) -> ClaimTable:
     body = tables.sample(cells)
     first = int(np.argmax(cells.kinds.ravel() == Kind.NUMBER))
-    above = cells.raw.ravel()[:first][cells.kinds.ravel()[:first] == Kind.TEXT]
+    above = cells.stored.ravel()[:first][cells.kinds.ravel()[:first] == Kind.TEXT]
     heading = str(above[-1]).strip() if above.size else ""
+    if not heading:
+        return ClaimTable(body)
     found = classify(body, heading)
     if found.meaning in LABELS[:2] and (are_labels(found.values) or are_serial(found.values)):
         raise body.error(f'holds {found.meaning.value} under "{heading[:40]}"; give the column of amounts')
@@ -123,16 +150,23 @@ def _chosen(cells: Cells, found: tables.Table, columns: list[LossColumn], headin
         raise columns[place].cells.error(
             f'"{heading[:40]}" holds {columns[place].meaning.value}, not amounts'
         )
-    weight = _best_weight([column for column in columns if column is not columns[place]], columns)
+    weight = _best_weight(columns, place)
     _refuse_totals(found.body, columns, place, weight)
     return _table(found.body, columns, place, weight)
 
 
-def _best_weight(among: list[LossColumn], columns: list[LossColumn]) -> int | None:
-    """Counts say more than probabilities, and the word "count" more than "frequency"."""
-    weights = [column for column in among if column.meaning in WEIGHTS]
-    ranked = sorted(weights, key=lambda one: (bool(np.any(one.values % 1)), one.meaning is not Meaning.COUNT))
-    return next((place for place, column in enumerate(columns) if ranked and column is ranked[0]), None)
+def _best_weight(columns: list[LossColumn], amount: int | None = None) -> int | None:
+    """Several columns of weights must agree. Then counts say more than probabilities."""
+    places = [at for at, column in enumerate(columns) if column.meaning in WEIGHTS and at != amount]
+    places.sort(key=lambda at: bool(np.any(columns[at].values % 1)))
+    shares = [
+        np.nan_to_num(columns[at].cells.known_numbers()) / (columns[at].values.sum() or 1) for at in places
+    ]
+    for at, share in zip(places, shares, strict=True):
+        if np.abs(share - shares[0]).max() > PRINTING_ERROR:
+            both = _listed([columns[places[0]], columns[at]])
+            raise columns[at].cells.error(f"{both} could each be the weights; {_REMEDY}")
+    return places[0] if places else None
 
 
 def _decide(cells: Cells, body: Cells, columns: list[LossColumn]) -> tuple[int, int | None]:
@@ -148,7 +182,7 @@ def _decide(cells: Cells, body: Cells, columns: list[LossColumn]) -> tuple[int, 
             raise cells.error(f"has no column of amounts; {_REMEDY}")
         _refuse_totals(body, columns, *numeric)
         return numeric[0], numeric[1]
-    amounts, weight = places(Meaning.AMOUNT), _best_weight(columns, columns)
+    amounts, weight = places(Meaning.AMOUNT), _best_weight(columns)
     if weight is not None:
         amounts = amounts or [place for place in numeric if columns[place].meaning is Meaning.UNKNOWN]
         if len(amounts) != 1:
@@ -247,7 +281,7 @@ def _from_two_rows(body: Cells) -> ClaimTable:
         raise body.error(
             'two rows are read as a table only if the second is labelled "probability" or "count"'
         )
-    return read_claim_table(body.transposed())
+    return _read(body.transposed())
 
 
 def _from_two_cells(body: Cells) -> ClaimTable:

@@ -6,10 +6,12 @@ from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
 
+ARTICLE = {"frequency": [["poisson", 10]], "severity": [["normal", 100, 10]]}
+
 
 def pressed(button, **inputs):
     book = open_template("aggregate")
-    for name, value in {"trials": 20_000, **inputs}.items():
+    for name, value in {"trials": 20_000, **ARTICLE, **inputs}.items():
         enter(book, name, Cells(value, name))
     press(book, button)
     return book
@@ -20,14 +22,15 @@ def deviates(book):
     return np.array([row[1] for name in names for row in values(book, name) if row[1] is not None])
 
 
-def test_the_example_is_the_articles_first():
-    book = open_template("aggregate")
+def test_the_articles_first_example():
+    """The tails are those of the article's first example, recomputed by series."""
+    book = pressed("simulate", layers=[[0, 1000], [1000, 250], [1250, None]], probabilities=[[0.5], [0.99]])
     tails = values(book, "tails")
     assert tails[0][:3] == pytest.approx([0.296369, 0.295368, 0.295201], abs=5e-6)
     assert tails[5] == pytest.approx([0.003588, 0.003605, 0.003623, 0.001350], abs=1e-6)
     assert values(book, "moments")[:2] == pytest.approx([1000, 101_000**0.5])
     assert sum(values(book, "chart_fft_band")) == pytest.approx(1, abs=1e-3)
-    assert len(deviates(book)) == 23
+    assert len(deviates(book)) == 13
     assert 0.5 < np.abs(deviates(book)).max() < 3
 
 
@@ -76,14 +79,29 @@ def test_solve_clears_the_simulation_and_points_out_an_unused_table():
     assert values(book, "quantiles")[0] == [0] * 4
 
 
+def test_a_table_of_events_and_a_table_of_counts():
+    events = [["Event ID", "Rate", "Loss"], [901, 0.02, 5000], [17, 0.5, 300]]
+    book = pressed("solve", frequency="events", severity="events", severity_table=events)
+    assert values(book, "moments")[:2] == pytest.approx([250, (0.02 * 5000**2 + 0.5 * 300**2) ** 0.5])
+    book = pressed("simulate", frequency="table", frequency_table=[[0, 0.5], [1, 0.25], [3, 0.25]])
+    assert values(book, "moments")[:2] == pytest.approx([100, (100 + 1.5 * 100**2) ** 0.5])
+    assert np.abs(deviates(book)).max() < 4
+
+
+def test_labelled_parameters_from_a_file_are_put_in_the_sheets_order():
+    book = pressed("solve", frequency=[["name", "r", "beta"], ["negbin", 3, 4]])
+    assert values(book, "frequency") == [["negbin", 12, 60]]
+
+
 @pytest.mark.parametrize(
     ("inputs", "words"),
     [
         ({"frequency": [["negbin", 10, 5]]}, r"Model!D6.*at least its mean"),
-        ({"severity": "table"}, "severity_table.*empty"),
+        ({"severity": "table"}, "'Claim table'!A6.*empty"),
         ({"probabilities": [[0.5], [99]]}, r"Methods!A19.*between 0 and 1"),
-        ({"layers": [[0, 100], [500, None]]}, r"Methods!B41"),
-        ({"frequency": [["poisson", 1e6]]}, r"trials \(Model!G11\).*limit"),
+        ({"layers": [[0, 100], [None, 500]]}, r"Methods!A41"),
+        ({"frequency": [["poisson", 1e6]], "priced_layers": None}, r"Model!G11.*limit"),
+        ({"frequency": "events"}, 'Model!B9.*"events" too'),
     ],
 )
 def test_refusals_name_the_cell(inputs, words):

@@ -1,9 +1,11 @@
+import math
+
 import pytest
 
 from xlactuary import InputError
 from xlactuary._tables.cells import Anchor, Cells
 from xlactuary.aggregate import _windows
-from xlactuary.excel.udfs import AGG_INV, AGG_LAYER, AGG_TAIL, AGG_TVAR, DIST_SUM
+from xlactuary.excel.udfs import AGG_INV, AGG_LAYER, AGG_LAYER_STATS, AGG_TAIL, AGG_TVAR, DIST_SUM
 
 POISSON, LOGNORMAL = [["poisson", 10]], [["lognormal", 7, 1]]
 ONE_CLAIM = [["binomial", 1, 1]]
@@ -45,6 +47,40 @@ def test_attachments_and_widths_spill_a_table():
     assert table == [pytest.approx([30, 70]), pytest.approx([15, 25])]
 
 
+def test_a_blank_width_is_unlimited():
+    claims = [[40], [100]]
+    assert AGG_LAYER(50, None, ONE_CLAIM, claims) == pytest.approx(25)
+    header, *rows = AGG_LAYER_STATS([[20], [50]], [[80], [None]], ONE_CLAIM, claims)
+    assert header[2:] == [
+        "Expected loss",
+        "Standard deviation",
+        "Chance of attaching",
+        "Chance of exhausting",
+    ]
+    assert rows[0] == pytest.approx([20, 80, 50, 30, 1, 0.5], rel=1e-3)
+    assert rows[1] == pytest.approx([50, "unlimited", 25, 25, 0.5, 0], rel=1e-3)
+    assert AGG_LAYER_STATS(50, "Unlimited", ONE_CLAIM, claims, None, None, "claim")[1] == pytest.approx(
+        rows[1], rel=1e-3
+    )
+
+
+def test_a_negbin_labelled_r_and_beta():
+    """By the series over the count, the 99% quantile is 74.99."""
+    frequency = [["name", "r", "beta"], ["negbin", 3, 4]]
+    assert AGG_INV(0.99, frequency, [["gamma", 2, 1]]) == pytest.approx(74.99, abs=0.01)
+
+
+def test_a_table_of_events_is_both_frequency_and_severity():
+    events = [["Event", "Annual rate", "Loss"], [1, 0.1, 500], [2, 1.5, 20], [3, 0.01, 9000]]
+    assert AGG_LAYER(0, None, events, events) == pytest.approx(50 + 30 + 90)
+    assert AGG_TAIL(0, events, events) == pytest.approx(1 - math.exp(-1.61))
+
+
+def test_a_table_of_claim_counts():
+    counts = [["Number of claims", "Probability"], [0, 0.5], [1, 0.3], [2, 0.2]]
+    assert AGG_TAIL([[0, 1, 2, 3]], counts, [[1], [2]]) == [pytest.approx([0.5, 0.35, 0.15, 0.05])]
+
+
 def test_cells_that_read_one_total_share_its_lattices(monkeypatch):
     first = AGG_TAIL(20_000, POISSON, LOGNORMAL)
     monkeypatch.delattr(_windows, "spread_curve")
@@ -57,6 +93,11 @@ def test_cells_that_read_one_total_share_its_lattices(monkeypatch):
         ((0.9, 10, LOGNORMAL), 'frequency: must be "poisson"'),
         ((0.9, LOGNORMAL, POISSON), 'frequency: must be "poisson"'),
         ((0.9, POISSON, POISSON), "claim counts"),
+        ((99, POISSON, LOGNORMAL), "between 0 and 1, not 99; for 99% enter 0.99"),
+        (("99.5", POISSON, LOGNORMAL), "for 99.5% enter 0.995"),
+        ((-0.5, POISSON, LOGNORMAL), "between 0 and 1, not -0.5$"),
+        ((0.9, [["Loss", "Probability"], [1, 0.5], [2, 0.5]], LOGNORMAL), "must be the number of claims"),
+        ((0.9, [[0, 0.5], [1.5, 0.5]], LOGNORMAL), "whole numbers"),
         ((0.9, POISSON, [["lognormel", 7, 1]]), '"lognormel" is not the name'),
         ((0.9, POISSON, [["Lognormal severity", 7, 1]]), "is not the name"),
         ((0.9, POISSON, [["burr"], [2], [3], [500]]), '"burr" is not the name'),

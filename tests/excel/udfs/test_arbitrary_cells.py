@@ -13,6 +13,7 @@ from xlactuary.excel import udfs
 from xlactuary.excel.templates import function_examples
 
 TRIALS = int(os.environ.get("XLACTUARY_FUZZ_TRIALS", "40"))
+MOST_TRIALS, FEWEST_ANSWERS = TRIALS + 200, 3
 
 NUMBERS = [0, -0.0, 1, -1, 2, 3, 0.5, 5.5, 12, 1e-9, 1 - 1e-16, 1e-308, 5e-324, 1e15, 1e150, 1.7e308, -1e308]
 OTHERS = [
@@ -75,7 +76,11 @@ def is_cell(value):
 def test_only_a_finite_result_or_an_input_error_comes_back(function):
     rng = random.Random(function.name)
     example = function_examples.arguments(function)
-    for _ in range(TRIALS):
+    answered = 0
+    # Most damage is rightly refused, so the trials go on until some has been calculated with.
+    for trial in range(MOST_TRIALS):
+        if trial >= TRIALS and answered >= FEWEST_ANSWERS:
+            break
         arguments = example + [None] * (len(function.arguments) - len(example))
         for place in rng.choices(range(len(arguments)), k=rng.choice([1, 1, 2])):
             arguments[place] = damaged(arguments[place], rng)
@@ -83,7 +88,9 @@ def test_only_a_finite_result_or_an_input_error_comes_back(function):
             result = function(*arguments)
         except InputError:
             continue
+        answered += 1
         rows = result if isinstance(result, list) else [[result]]
         assert len({len(row) for row in rows}) == 1, arguments
         assert rows[0], arguments
         assert all(is_cell(cell) for row in rows for cell in row), arguments
+    assert answered >= FEWEST_ANSWERS

@@ -1,19 +1,28 @@
-"""The aggregate workbook, with the first example of the saddlepoint article."""
+"""The aggregate workbook, from a loss run to the cost of layers."""
 
 from collections.abc import Sequence
 
 from xlactuary.aggregate import METHODS
 from xlactuary.distributions import FAMILIES, Count
-from xlactuary.excel.buttons.aggregate import METHOD_LABELS, MOST_BANDS, TABLE
+from xlactuary.distributions._forms import FORMS
+from xlactuary.excel.buttons.aggregate import METHOD_LABELS
+from xlactuary.excel.buttons.aggregate_methods import MOST_BANDS
+from xlactuary.excel.buttons.aggregate_model import EVENTS, LOSS_RUN, TABLE
+from xlactuary.excel.templates.aggregate_study import MONEY as _AMOUNT
+from xlactuary.excel.templates.aggregate_study import (
+    PRINTED_ROWS,
+    add_fit_data,
+    add_study_sheets,
+    add_tail_charts,
+)
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.layout import Layout, Template
-from xlactuary.excel.templates.sheet import Column, Content, Formula, Sheet
+from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, BLUE, GREEN, GREY, NAVY, ORANGE, SCIENTIFIC, Role
 
 _CLAIM_ROWS = 20_000
 _QUESTIONS = 8
-# Without its own section, a negative amount would lose its sign.
-_AMOUNT = "[>=10000]#,##0;[<0]-#,##0.00;#,##0.00"
+_COUNT_ROWS = 1001
 _AXIS = "[>=1000]#,##0;[<0]-#,##0.0#;General"
 _PROBABILITY = "[=0]0;[<0.0001]0.00E+00;0.000000"
 _LEVEL = "0.0###%"
@@ -21,24 +30,27 @@ _COLORS = (NAVY, ORANGE, BLUE, GREY)
 
 
 def _lay_out(layout: Layout) -> None:
+    study = add_study_sheets(layout)
     sheet = layout.sheet(
         "Model",
-        "Total of a random number of claims",
-        "Choose the claim count and the claim size, and press Solve. The Methods sheet has tail "
-        "probabilities, quantiles and layers. The FFT is the accurate answer and uses no random numbers; "
-        "Simulate checks it by Monte Carlo.",
+        "The model, and the year's total",
+        f'Take the frequency and the severity from the "{LOSS_RUN}", or choose a family and type its '
+        f'parameters, or choose "{TABLE}" or "{EVENTS}" and fill in the Claim table sheet. Then press Solve. '
+        "The FFT is the accurate answer and uses no random numbers; Simulate checks it by Monte Carlo.",
         [24, 15, 15, 15, 3, 22, 16],
     )
+    sheet.worksheet.fit_to_pages(1, 1)
     counts = [name for name, family in FAMILIES.items() if issubclass(family, Count)]
-    sizes = [name for name in FAMILIES if name not in (*counts, "gpd")]
-    _add_distribution(sheet, 5, "Claim count", "frequency", counts, ["poisson", 10])
-    _add_distribution(sheet, 8, "Claim size", "severity", [*sizes, TABLE], ["normal", 100, 10])
+    _add_distribution(sheet, 5, "Frequency", "frequency", counts)
+    _add_distribution(sheet, 8, "Severity", "severity", [name for name in FORMS if name not in counts])
     sheet.field("A11", "Deductible on each claim", "deductible", None, _AMOUNT)
     sheet.field("A12", "Limit on each payment", "limit", None, _AMOUNT)
-    sheet.note("A13", "The count includes claims under the deductible. A blank limit is no limit.", span=4)
+    sheet.note(
+        "A13", "The frequency includes claims under the deductible. A blank limit is no limit.", span=4
+    )
     sheet.note("A14", None, span=7, name="notes", lines=2)
 
-    sheet.heading("F5", "The total")
+    sheet.heading("F5", "The year's total")
     for row, (label, look) in enumerate(
         [("Mean", _AMOUNT), ("Standard deviation", _AMOUNT), ("Skewness", "0.0000")], 6
     ):
@@ -52,6 +64,7 @@ def _lay_out(layout: Layout) -> None:
     _add_methods_sheet(layout)
     _add_claim_sheet(layout)
     _add_chart_data(layout)
+    add_tail_charts(study)
     sheet.chart(
         "A15",
         "Distribution of the total",
@@ -91,37 +104,33 @@ def _series(x: str, kind: str) -> list[Series]:
     return [Series("Monte Carlo", x, f"chart_simulated_{kind}", "points", GREEN), *lines]
 
 
-def _add_distribution(
-    sheet: Sheet, row: int, label: str, name: str, families: Sequence[str], example: Sequence[Content]
-) -> None:
+def _add_distribution(sheet: Sheet, row: int, label: str, name: str, families: Sequence[str]) -> None:
     """A name and two parameters, under headings that follow the name."""
     cell = f"B{row + 1}"
     sheet.put(f"B{row}", "Distribution", Role.HEADER)
-    sheet.field(f"A{row + 1}", label, None, example[0], choices=families)
+    sheet.field(f"A{row + 1}", label, None, LOSS_RUN, choices=[LOSS_RUN, *families, TABLE, EVENTS])
     for place, column in enumerate("CD"):
-        names = {one: FAMILIES[one].parameter_names() for one in families if one != TABLE}
         heading = '""'
-        for family, parameters in names.items():
-            if place < len(parameters):
+        for family in families:
+            if place < len(parameters := FORMS[family][0].names):
                 heading = f'IF({cell}="{family}","{parameters[place]}",{heading})'
         sheet.put(f"{column}{row}", Formula(f"={heading}"), Role.HEADER)
-        value = example[place + 1] if place + 1 < len(example) else None
-        sheet.put(f"{column}{row + 1}", value, Role.INPUT, align="right")
+        sheet.put(f"{column}{row + 1}", None, Role.INPUT, align="right")
     sheet.name(name, cell, 1, 3)
 
 
 def _add_methods_sheet(layout: Layout) -> None:
     sheet = layout.sheet(
         "Methods",
-        "The methods side by side",
+        "The year's total by four methods",
         "Enter your own amounts, probabilities and layers in the blue cells. Where a method does not apply "
         "it shows n/a. The foot of the page says why, and where a method is far from the FFT. The last "
         "column is Monte Carlo against the FFT: up to about 3 either way is chance.",
         [15, 15, 10, 15, 15, 15, 15, 15, 11],
     )
     rows = range(5, 5 + 4 * (_QUESTIONS + 3), _QUESTIONS + 3)
-    levels = [0.5, 0.9, 0.95, 0.99, 0.995, 0.999]
-    attachments, widths = zip((0, 1000), (1000, 250), (1250, 250), (1500, 500), (2000, 1000), strict=True)
+    levels = [0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999]
+    attachments, widths = [0, 6e6, 8e6, 10e6], [6e6, 2e6, 2e6, 5e6]
 
     sheet.worksheet.fit_to_pages(1, 1)
     sheet.heading(f"A{rows[0]}", "Probability that the total is above an amount")
@@ -138,11 +147,11 @@ def _add_methods_sheet(layout: Layout) -> None:
     sheet.table(f"A{rows[1] + 1}", [asked, *spacers], _QUESTIONS)
     _add_answers(sheet, rows[1], "quantiles", "simulated_quantiles", _AMOUNT)
 
-    sheet.heading(f"A{rows[2]}", "Tail mean (TVaR)")
+    sheet.heading(f"A{rows[2]}", "TVaR: the mean of the worst outcomes")
     sheet.table(f"A{rows[2] + 1}", [Column("Probability", "tail_mean_levels", _LEVEL), *spacers], _QUESTIONS)
     _add_answers(sheet, rows[2], "tail_means", "simulated_tail_means", _AMOUNT)
 
-    sheet.heading(f"A{rows[3]}", "Expected loss to an aggregate layer")
+    sheet.heading(f"A{rows[3]}", "Expected loss to a layer on the year's total (a blank width is unlimited)")
     layers = [
         Column("Attachment", None, _AMOUNT, Role.INPUT, attachments),
         Column("Width", None, _AMOUNT, Role.INPUT, widths),
@@ -168,13 +177,23 @@ def _add_answers(sheet: Sheet, row: int, name: str, simulated: str, look: str) -
 def _add_claim_sheet(layout: Layout) -> None:
     sheet = layout.sheet(
         "Claim table",
-        "Your own claim sizes",
-        f'Used when the claim size on the Model sheet is "{TABLE}". Paste up to {_CLAIM_ROWS:,} amounts, '
-        "each with its probability or count. For individual claims, leave the second column empty.",
-        [18, 20, 50],
+        "Your own severity or frequency table",
+        f'Used when the Model sheet says "{TABLE}" or "{EVENTS}". Paste up to {_CLAIM_ROWS:,} '
+        "amounts, each with "
+        "its probability or count, or for events its annual rate. For individual claims, leave the second "
+        "column empty. Only the first page prints.",
+        [18, 24, 6, 18, 18],
     )
-    columns = [Column("Amount", None, _AMOUNT, Role.INPUT), Column("Probability or count", role=Role.INPUT)]
+    sheet.heading("A4", "Severity")
+    columns = [
+        Column("Amount", None, _AMOUNT, Role.INPUT),
+        Column("Probability, count or rate", role=Role.INPUT),
+    ]
     sheet.table("A5", columns, _CLAIM_ROWS, name="severity_table")
+    sheet.heading("D4", "Frequency")
+    columns = [Column("Number of claims", role=Role.INPUT), Column("Probability", role=Role.INPUT)]
+    sheet.table("D5", columns, _COUNT_ROWS, name="frequency_table")
+    sheet.worksheet.print_area(0, 0, PRINTED_ROWS, 4)
 
 
 def _add_chart_data(layout: Layout) -> None:
@@ -199,7 +218,8 @@ def _add_chart_data(layout: Layout) -> None:
     ]
     sheet.table("K5", drawn, MOST_BANDS, name="chart_simulated")
     _shorten_huge(sheet, f"A6:B{5 + MOST_BANDS}")
-    sheet.worksheet.repeat_rows(3, 4)
+    add_fit_data(sheet, MOST_BANDS + 8)
+    sheet.worksheet.fit_to_pages(1, 2)
 
 
-TEMPLATE = Template("aggregate", "Aggregate losses", _lay_out)
+TEMPLATE = Template("aggregate", "Layers and aggregate losses", _lay_out)

@@ -1,25 +1,28 @@
 """Compound totals: the sum of a random number of claims."""
 
 from xlactuary._tables.cells import Cells, locate
-from xlactuary.aggregate import METHODS
+from xlactuary.aggregate import BASES, METHODS
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
-from xlactuary.excel.ranges.aggregate import read_total
+from xlactuary.excel.ranges.aggregate import layer_rows, read_layers, read_total, read_widths
 
 _MODEL = {
     "frequency": (
         'The number of claims, counting those under the deductible: {"poisson",mean}, '
-        '{"negbin",mean,variance} or {"binomial",n,p}, as a range or an array.'
+        '{"negbin",mean,variance}, {"binomial",n,p}, a table of counts and probabilities, or a table of '
+        "events headed Loss and Rate."
     ),
     "severity": (
-        "The claim size: a table of amounts and probabilities, a sample, or a name and its parameters: "
-        "normal or invgauss (mean, sd), gamma or weibull (shape, scale), lognormal (mu, sigma), "
-        "pareto (alpha, scale), exponential (mean)."
+        "The claim size: a loss run, a table of amounts and probabilities or rates, a result of "
+        "DIST_FIT, or a "
+        'name and its parameters, such as {"lognormal",mu,sigma}, {"gamma",shape,scale} or '
+        '{"pareto",alpha,scale}.'
     ),
     "method": "fft (default, the accurate one), or an approximation: saddlepoint, haldane or normal.",
     "limit": "The most that is paid on one claim, after the deductible. Blank for no limit.",
     "deductible": "What is taken off each claim before the limit applies. Default 0.",
 }
 _P = "A probability between 0 and 1, or a range."
+_WIDTH = "The layer's width, so that it ends at attachment + width. Blank is unlimited. One, or one for each."
 _EXAMPLE = ([["poisson", 10]], [["lognormal", 7, 1]])
 
 
@@ -40,7 +43,7 @@ def AGG_TAIL(
     """
     total = read_total(frequency, severity, method.choice(METHODS), limit, deductible)
     with locate(x=x):
-        return total.tail(x.numbers())
+        return total.sf(x.numbers())
 
 
 @worksheet_function(example=(0.99, *_EXAMPLE), p=_P, **_MODEL)
@@ -78,13 +81,14 @@ def AGG_TVAR(
     """
     total = read_total(frequency, severity, method.choice(METHODS), limit, deductible)
     with locate(p=p):
-        return total.tail_mean(p.numbers())
+        return total.tvar(p.numbers())
 
 
 @worksheet_function(
     example=(30_000, 20_000, *_EXAMPLE),
+    may_be_blank=("width",),
     attachment="The total at which the layer starts, or a range.",
-    width="The layer's width, so that it ends at attachment + width. One width, or one for each attachment.",
+    width=_WIDTH,
     **_MODEL,
 )
 def AGG_LAYER(
@@ -98,8 +102,38 @@ def AGG_LAYER(
 ) -> object:
     """The expected loss to an aggregate layer: the mean of MIN(MAX(total - attachment, 0), width).
 
-    For a layer with no top, give a width of 1E+100. A column of attachments by a row of widths is a table.
+    The layer is on the year's total. A column of attachments by a row of widths is a table.
     """
     total = read_total(frequency, severity, method.choice(METHODS), limit, deductible)
     with locate(attachment=attachment, width=width):
-        return total.layer(attachment.numbers(), width.numbers())
+        return total.layer(attachment.numbers(), read_widths(width))
+
+
+@worksheet_function(
+    example=([[20_000], [30_000]], [[10_000], [20_000]], *_EXAMPLE),
+    may_be_blank=("width",),
+    attachment="Where the layer starts, or a range with one cell for each layer.",
+    width=_WIDTH,
+    **{name: text for name, text in _MODEL.items() if name != "method"},
+    basis='"total" (default) for layers on the year\'s total, or "claim" for layers on each claim.',
+)
+def AGG_LAYER_STATS(
+    attachment: Cells,
+    width: Cells,
+    frequency: Cells,
+    severity: Cells,
+    limit: Cells = OPTIONAL,
+    deductible: Cells = OPTIONAL,
+    basis: Cells = OPTIONAL,
+) -> object:
+    """For each layer on the year's total, or on each claim: the year's expected loss, its standard
+    deviation, and the chances of attaching and of exhausting.
+
+    A layer attaches when the total is above its attachment, and is exhausted when the total reaches its top.
+    With `basis` = `claim` the layer takes its part of every claim, however many there are, and the chances
+    are those of at least one such claim in the year. `limit` and `deductible` apply to each claim first, so
+    with them a layer on the total is an excess layer's annual aggregate deductible and limit.
+    """
+    total = read_total(frequency, severity, "fft", limit, deductible)
+    with locate(attachment=attachment, width=width):
+        return layer_rows(total.layer_statistics(*read_layers(attachment, width), basis=basis.choice(BASES)))

@@ -1,21 +1,32 @@
-"""Arithmetic on distributions."""
+"""Arithmetic on distributions, and the fit of a severity to claims."""
 
 from xlactuary._base.cache import remembered
 from xlactuary._tables.cells import Cells, locate
 from xlactuary.convolution import DEFAULT_POINTS, DISCARD_BELOW, MESHES, OPERATIONS, combine, n_fold_sum
-from xlactuary.excel.declaration import OPTIONAL, ExampleResult, worksheet_function
+from xlactuary.distributions._fit import BEST, COMPARED, checked_family
+from xlactuary.excel.declaration import OPTIONAL, ExampleResult, ExampleTable, worksheet_function
 from xlactuary.excel.ranges.distributions import (
     DISCARDED,
     ZERO_DENOMINATOR,
     distribution_rows,
     read_distribution,
 )
+from xlactuary.excel.ranges.distributions_fit import (
+    COMPARISON_HEADINGS,
+    comparison_rows,
+    frequency_warning,
+    read_observations,
+    remembered_comparison,
+)
+from xlactuary.excel.ranges.named import named_rows
+from xlactuary.excel.report import warn
 
 _combine = remembered(combine)
 _n_fold_sum = remembered(n_fold_sum)
 
+_OUTPUTS = ("ground_up", "above", "compare")
 _CLAIM = [[0, 0.5], [1000, 0.3], [5000, 0.2]]
-_DIST = "Two columns: amount, and probability or count. One column is a sample."
+_DIST = "Two columns: amount, and probability or count. One column, or a loss run, is a sample."
 _INTERPOLATE = (
     "TRUE joins the middles of the steps, for a table that stands for a continuous variable. Default FALSE, "
     "which on a compressed table of 1,000 points can be off by about 1%."
@@ -134,3 +145,43 @@ def DIST_STATS(dist: Cells) -> object:
         [DISCARDED, distribution.discarded],
         [ZERO_DENOMINATOR, distribution.undefined],
     ]
+
+
+@worksheet_function(
+    example=(ExampleTable("large_claims", "Incurred"), "lognormal", 75_000, 2_500_000),
+    claims="Whole claim amounts, from the ground up: a column, a loss run, or amounts beside their counts.",
+    family="best (default, by AIC), lognormal, pareto, weibull, gamma, invgauss, exponential or normal; or "
+    "pareto1 or gpd, which start at the threshold.",
+    threshold="Smaller claims were never reported. One amount, or a column beside the claims. Default 0.",
+    limit="Larger claims were capped at this amount. One amount, or a column beside the claims. "
+    "Blank for none.",
+    output='"ground_up" (default) goes with a frequency of all claims, and "above" with a frequency of the '
+    'claims above the threshold. "compare" is a table of all the families.',
+)
+def DIST_FIT(
+    claims: Cells,
+    family: Cells = OPTIONAL,
+    threshold: Cells = OPTIONAL,
+    limit: Cells = OPTIONAL,
+    output: Cells = OPTIONAL,
+) -> object:
+    """The maximum-likelihood severity of claims seen only above a threshold and capped at a limit, as the
+    AGG_ functions take it. It is from the ground up, so their frequency must count the claims under the
+    threshold too.
+
+    If you know only how many claims pass the threshold, give `output` = `above`. A claim under the threshold,
+    too few claims, and a fit that does not converge or has no mean are refused. Explain Error says how the
+    claims were read, and whether the fit misses them.
+    """
+    with locate(family=family):
+        name, wanted = checked_family(family.text(BEST)), output.choice(_OUTPUTS)
+    observed = read_observations(claims, threshold, limit)
+    comparison = remembered_comparison(observed, COMPARED if name == BEST else (name,))
+    with locate(claims=claims):
+        if wanted == "compare" and comparison.fits:
+            return [[*COMPARISON_HEADINGS], *comparison_rows(comparison)]
+        fit = comparison.choose(name, ground_up=wanted == "ground_up")
+    warn(*fit.warnings)
+    if wanted == "ground_up" and fit.share_above < 1:
+        warn(frequency_warning(fit))
+    return named_rows(fit.above_threshold if wanted == "above" else fit.distribution)
