@@ -122,7 +122,7 @@ def test_a_lumpy_table_of_counts_against_the_gamma_series():
 def test_results_read_well_in_python():
     total = CompoundTotal(Poisson(2), pd.DataFrame({"Claim no": [7, 9], "Amount": [100, 300]}))
     assert repr(total) == "<CompoundTotal: 2 claims; mean 400, sd 316.228>"
-    assert total.to_frame().loc[0.9, "Quantile"] == 900
+    assert total.to_frame().loc[0.9, "Quantile"] == 800  # P(total <= 800) is 0.905, by listing the totals
     assert all(
         isinstance(verb(0.5), float)
         for verb in (total.cdf, total.sf, total.quantile, total.tvar, total.layer)

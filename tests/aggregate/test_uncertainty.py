@@ -45,13 +45,15 @@ def test_a_truncated_lognormal_against_a_grid():
         basis="claim",
         known_frequency=True,
     )
-    mu, sigma, logs = *np.meshgrid(np.linspace(0, 13, 1300), np.linspace(0.7, 3.5, 300)), np.log(claims)
+    slope, sigma = np.meshgrid(np.linspace(-1.2, -0.3, 700), np.linspace(0.7, 3.5, 700))
+    logs = np.log(claims)
+    mu = logs.mean() + slope * sigma**2
     seen = stats.norm.sf(np.log(1e5), mu, sigma)
     deviance = 150 * ((logs.var() + (logs.mean() - mu) ** 2) / sigma**2 + 2 * np.log(sigma * seen))
     inside = deviance <= deviance.min() + DEVIANCE
     x = np.linspace(1e6, 2e6, 41)[:, None]
     costs = np.trapezoid(stats.norm.sf(np.log(x), mu[inside], sigma[inside]), x, axis=0) / seen[inside]
-    assert [found.lower[0], found.upper[0]] == pytest.approx([costs.min(), costs.max()], rel=5e-3)
+    assert [found.lower[0], found.upper[0]] == pytest.approx([costs.min(), costs.max()], rel=2e-3)
 
 
 def test_an_unlimited_layer_may_have_no_upper_end():

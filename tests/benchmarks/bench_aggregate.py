@@ -118,7 +118,9 @@ def refusals():
 
     def double():
         cache.forget()
-        udfs.CRED_RATIO_DIST(example_rows("nine_risks_gamma"), "double", 18)
+        udfs.CRED_RATIO_DIST(
+            [["gamma", *row[1:]] for row in example_rows("nine_risks_gamma")[1:]], "double", 18
+        )
 
     baseline = best_seconds(double, repeats=1)
     for name, ask in {

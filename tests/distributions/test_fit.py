@@ -1,5 +1,5 @@
 import math
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
@@ -140,8 +140,7 @@ def test_both_outputs_give_one_layer_with_their_own_frequency():
     assert len(DIST_FIT(claims, None, THRESHOLD, LIMIT, "compare")) == 9
 
 
-STEEP = quantiles(named.SingleParameterPareto(1.5, 100), 200)
-STEEP[:60] = np.linspace(100, 103, 60)
+STEEP = quantiles(named.GeneralizedPareto(0.6, 25, 100), 200)
 
 
 @pytest.mark.parametrize(
@@ -189,8 +188,15 @@ def test_when_a_fit_is_questioned():
     assert "misses" not in doubts(quantiles(named.Exponential(100), 50_000) + 1.5)
     assert "misses" in doubts(quantiles(named.Exponential(100), 50_000) + 2.5)
 
+
+@pytest.mark.parametrize(
+    ("lead", "outcome"), [(1.9, "clear"), (2.1, "warned"), (9.9, "warned"), (10.1, "refused")]
+)
+def test_a_more_likely_family_that_cannot_be_used(lead, outcome):
     comparison = compare_severities(quantiles(named.Lognormal(5, 1), 100))
-    for fit in comparison.fits:
-        behind = fit.aic - comparison.fits[0].aic > 2
-        assert ("more likely" in " ".join(comparison.choose(fit.family).warnings)) == behind
-    assert 1 < sum(fit.aic - comparison.fits[0].aic <= 2 for fit in comparison.fits) < len(comparison.fits)
+    rival = {"_refused_aic": {"pareto": comparison.fits[0].aic - lead}, "refused": {"pareto": "it failed"}}
+    try:
+        found = "warned" if replace(comparison, **rival).choose().warnings else "clear"
+    except InputError:
+        found = "refused"
+    assert found == outcome

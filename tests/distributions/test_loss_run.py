@@ -146,7 +146,8 @@ def test_the_reading_names_what_was_ignored():
     with reporting() as report:
         read(table("Claim no,Date,Incurred", NUMBERS, DATES, LOSSES))
     assert report.readings["claims"] == (
-        'a sample of 5 amounts, mean 43,486, largest 154,000, from "Incurred"; ignored: Claim no, Date'
+        'a sample of 5 amounts, mean 43,486, largest 154,000, from "Incurred"; '
+        "ignored: Claim no column, Date column"
     )
 
 

@@ -53,7 +53,7 @@ class CompoundTotal(Result):
     >>> from xlactuary.distributions import Poisson
     >>> total = CompoundTotal(Poisson(2), [100, 300])
     >>> round(total.mean), round(total.quantile(0.9))
-    (400, 900)
+    (400, 800)
     """
 
     frequency: Count | Distribution

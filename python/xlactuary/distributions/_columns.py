@@ -98,7 +98,9 @@ def classify(cells: Cells, heading: str) -> LossColumn:
         if spoken or (not _are_whole(values) and "date" not in _words(heading)):
             meaning = Meaning.AMOUNT if spoken else Meaning.UNKNOWN
     elif not values.size and meaning not in (*WEIGHTS, Meaning.NUMBERING, Meaning.PERIOD):
-        meaning = Meaning.PERIOD if (cells.kinds == Kind.DATE).any() else Meaning.TEXT
+        texts = _first_texts(cells)
+        dated = all(map(_DATE_TEXT.fullmatch, texts)) if texts else (cells.kinds == Kind.DATE).any()
+        meaning = Meaning.PERIOD if dated else Meaning.TEXT
     return LossColumn(cells, heading, meaning)
 
 
@@ -114,10 +116,11 @@ def meaning_of_heading(heading: str) -> Meaning:
 
 def names_claims(column: LossColumn) -> bool:
     """Whether a column without a heading holds claim numbers or dates, and not, say, bands of size."""
-    if column.meaning is not Meaning.TEXT:
-        return True
-    texts = column.cells.raw[column.cells.kinds == Kind.TEXT][:100]
-    return all(_CLAIM_LABEL.fullmatch(keyword(text)) or _DATE_TEXT.fullmatch(keyword(text)) for text in texts)
+    return column.meaning is not Meaning.TEXT or all(map(_CLAIM_LABEL.fullmatch, _first_texts(column.cells)))
+
+
+def _first_texts(cells: Cells) -> list[str]:
+    return [keyword(text) for text in cells.stored[cells.kinds == Kind.TEXT][:100]]
 
 
 def are_labels(values: Floats) -> bool:

@@ -22,7 +22,9 @@ COMPARED = ("lognormal", "pareto", "weibull", "gamma", "invgauss", "exponential"
 # These start at the threshold, and say nothing of the claims under it.
 TAIL_FAMILIES = ("pareto1", "gpd")
 
-# The smaller these are, the more often a sound fit is questioned. See test_when_a_fit_is_questioned.
+_NO_MEAN = "has no mean"
+
+# These trade false alarms against missed ones. test_fit.py has a case on each side of each.
 _FEW_CLAIMS = 20
 _FEWEST_AT_A_CAP = 3
 _CLEAR_LEAD, _DECISIVE_LEAD = 2.0, 10.0  # in AIC: a likelihood 2.7 and 148 times as high
@@ -105,7 +107,7 @@ class SeverityComparison(Result):
             fault += f", but {self.refused[rival]}"
         elif rival in barred:
             fault += f', but has no claims under the threshold; to use it, give "{rival}" as the family'
-        if name == BEST and lead > _DECISIVE_LEAD:
+        if name == BEST and (lead > _DECISIVE_LEAD or fault.endswith(_NO_MEAN)):
             raise InputError(fault, argument="claims")
         return SeverityFit(**{**vars(chosen), "warnings": (*chosen.warnings, f"T{fault[1:]}.")})
 
@@ -231,7 +233,7 @@ def _checked_size(likelihood: Likelihood, point: Floats, converged: bool) -> Siz
     if not converged:
         raise InputError(f"the {family} fit does not converge: its parameters run to the end of their range")
     if size.mean == math.inf:
-        raise InputError(f"the {size.describe()} has no mean")
+        raise InputError(f"the {size.describe()} {_NO_MEAN}")
     return size
 
 
