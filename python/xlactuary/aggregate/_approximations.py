@@ -40,7 +40,7 @@ class Approximation(ABC):
         above = self.amount(-ndtri(np.minimum((1 - p) / self.weight, 1)))
         return np.where(below < 0, below, np.maximum(above, 0))
 
-    def tail_mean(self, p: Floats) -> Floats:
+    def tvar(self, p: Floats) -> Floats:
         x = self.quantile(p)
         finite = np.where(np.isfinite(x), x, 0.0)
         return x + self.layer(finite, np.full(x.size, LARGEST_TOTAL)) / (1 - p)

@@ -12,6 +12,8 @@ from xlactuary.aggregate._payment import TablePayment
 from xlactuary.convolution import Distribution
 
 NEGLIGIBLE = 1e-15
+# Listing more sums takes longer, and leaves less for the lattice to resolve. See
+# test_a_table_off_any_lattice_keeps_its_atoms.
 _MOST_CLAIMS = 40
 _MOST_SUMS = 250_000
 
@@ -20,10 +22,10 @@ _MOST_SUMS = 250_000
 class FewClaims:
     """Every total of 0, 1, 2, ... payments from a table, for as long as they can be listed.
 
-    `chances` holds the probability of each of those numbers of payments.
+    `probabilities` holds the probability of each of those numbers of payments.
     """
 
-    chances: Floats
+    probabilities: Floats
     steps: Steps
 
 
@@ -42,13 +44,17 @@ def few_claims(claims: Claims, payment: TablePayment) -> FewClaims | None:
         amounts = np.add.outer(sums[-1].amounts, one.amounts)
         weights = np.multiply.outer(sums[-1].probabilities, one.probabilities)
         sums.append(Distribution.from_weights(amounts.ravel(), weights.ravel()))
-    chances = -np.diff(more)[: len(sums)]
-    if chances.sum() < NEGLIGIBLE:
+    probabilities = -np.diff(more)[: len(sums)]
+    if probabilities.sum() < NEGLIGIBLE:
         return None
     totals = np.concatenate([part.amounts for part in sums])
-    masses = np.concatenate([chance * part.probabilities for chance, part in zip(chances, sums, strict=True)])
+    masses = np.concatenate(
+        [probability * part.probabilities for probability, part in zip(probabilities, sums, strict=True)]
+    )
     order = np.argsort(totals, kind="stable")
-    return FewClaims(chances, Steps(totals[order], np.append(np.cumsum(masses[order][::-1])[::-1], 0.0)))
+    return FewClaims(
+        probabilities, Steps(totals[order], np.append(np.cumsum(masses[order][::-1])[::-1], 0.0))
+    )
 
 
 def whole_limits(claims: Claims, numbers: Floats, at_limit: float, between: float) -> Floats:

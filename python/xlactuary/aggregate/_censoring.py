@@ -26,7 +26,7 @@ _SMALLEST_PROBABILITY = 1e-6
 class CensoredSaddlepoint:
     def __init__(self, claims: Claims, payment: ContinuousPayment) -> None:
         share = min(_CENSORED_CLAIMS, _CENSORED_TOTALS / (claims.mean * payment.paying))
-        self._payment = ContinuousPayment(payment.size, payment.deductible, payment.size_exceeded(share))
+        self._payment = ContinuousPayment(payment.severity, payment.deductible, payment.size_exceeded(share))
         self._formula = Saddlepoint(claims, self._payment)
         self._whole, self._censored = (Fft(claims, one, slack=100) for one in (payment, self._payment))
 
@@ -38,9 +38,9 @@ class CensoredSaddlepoint:
         self._check(self._loses(Fft.quantile, _AMOUNT_LEFT, 0.0, p), "p")
         return self._formula.quantile(p)
 
-    def tail_mean(self, p: Floats) -> Floats:
-        self._check(self._loses(Fft.tail_mean, _AMOUNT_LEFT, 0.0, p), "p")
-        return self._formula.tail_mean(p)
+    def tvar(self, p: Floats) -> Floats:
+        self._check(self._loses(Fft.tvar, _AMOUNT_LEFT, 0.0, p), "p")
+        return self._formula.tvar(p)
 
     def layer(self, attachment: Floats, width: Floats) -> Floats:
         smallest = _SMALLEST_PROBABILITY * np.minimum(width, self._payment.size_exceeded(0.5))
@@ -61,6 +61,6 @@ class CensoredSaddlepoint:
 
 
 def saddlepoint(claims: Claims, payment: Payment) -> Saddlepoint | CensoredSaddlepoint:
-    if isinstance(payment, ContinuousPayment) and payment.size.heavy_tailed and payment.at_limit == 0:
+    if isinstance(payment, ContinuousPayment) and payment.severity.heavy_tailed and payment.at_limit == 0:
         return CensoredSaddlepoint(claims, payment)
     return Saddlepoint(claims, payment)

@@ -27,11 +27,11 @@ class Steps:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class SurvivalCurve:
     """Corners in order of amount; a step has two at one amount.
 
     `step` is the spacing of the lattice behind it, and `noise` bounds rounding and wrap-around together.
-    An `exact` curve has no other error. One that is not `sound` has failed a check of mass or moments.
+    An `exact` curve has no other error. One that is not `valid` has failed a check of mass or moments.
     `shift` is what the lattice adds to the mean.
     """
 
@@ -40,7 +40,7 @@ class Curve:
     step: float
     noise: float
     exact: bool = False
-    sound: bool = True
+    valid: bool = True
     shift: float = 0.0
 
     def tail(self, x: Floats) -> Floats:

@@ -13,7 +13,7 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import refuse
 from xlactuary._base.errors import InputError
 from xlactuary.distributions._base import in_words
-from xlactuary.distributions._likelihood import Observations
+from xlactuary.distributions._likelihood import ObservedClaims
 from xlactuary.distributions._observations import observe
 
 # A larger annual change is a percentage or a factor, typed where a rate belongs.
@@ -46,7 +46,7 @@ class TrendedClaims:
     amounts: Floats
     counts: Floats
     threshold: float
-    observed: Observations
+    observed: ObservedClaims
 
 
 def trended_claims(

@@ -26,9 +26,12 @@ _PANEL_LEVELS = expit(
         [np.arange(-36, -8, 1.0), np.arange(-8, 8, 0.2), np.arange(8, 40, 0.5), np.arange(40, 625, 4.0)]
     )
 )
+# Closer panels are slower; test_moments_in_closed_form checks these.
 _PANEL_RATIO = 1.2
 _NEVER_NEGATIVE = 1e-22
+# The saddlepoint sums over this many amounts of a long table at each step. Three moments are kept exactly.
 _MOST_TABLE_POINTS = 4000
+# A common step finer than this share of the smallest payment would need too long a lattice.
 _FINEST_DIVISION = 2**22
 
 
@@ -84,14 +87,14 @@ class Payment(ABC):
 
 
 class ContinuousPayment(Payment):
-    def __init__(self, size: Size, deductible: float, limit: float) -> None:
-        self.size, self.deductible, self.limit = size, deductible, limit
-        self.paying = float(size.sf(deductible)) if deductible > 0 else 1.0
-        self.at_limit = float(size.sf(deductible + limit)) if limit < math.inf else 0.0
-        breaks = size.isf(np.maximum(self.paying * _PANEL_LEVELS, 1e-300)) - deductible
+    def __init__(self, severity: Size, deductible: float, limit: float) -> None:
+        self.severity, self.deductible, self.limit = severity, deductible, limit
+        self.paying = float(severity.sf(deductible)) if deductible > 0 else 1.0
+        self.at_limit = float(severity.sf(deductible + limit)) if limit < math.inf else 0.0
+        breaks = severity.isf(np.maximum(self.paying * _PANEL_LEVELS, 1e-300)) - deductible
         self.lowest = 0.0
-        if deductible == 0 and size.cdf(0.0) > _NEVER_NEGATIVE:
-            breaks = np.concatenate([size.quantile(_PANEL_LEVELS[_PANEL_LEVELS < 1e-3][::-1]), breaks])
+        if deductible == 0 and severity.cdf(0.0) > _NEVER_NEGATIVE:
+            breaks = np.concatenate([severity.quantile(_PANEL_LEVELS[_PANEL_LEVELS < 1e-3][::-1]), breaks])
             self.lowest = min(float(breaks[0]), 0.0)
         self.highest = max(min(float(breaks[-1]), limit, _LARGEST_PAYMENT), 0.0)
         self._breaks = np.clip(breaks, self.lowest, self.highest)
@@ -99,12 +102,12 @@ class ContinuousPayment(Payment):
         self._typical = abs(self._breaks[np.abs(self._breaks * self.signed_tail(self._breaks)).argmax()])
 
     def signed_tail(self, y: Floats) -> Floats:
-        above = self.size.sf(y + self.deductible)
-        return np.where(y < 0, -self.size.cdf(y), above) if self.lowest < 0 else above
+        above = self.severity.sf(y + self.deductible)
+        return np.where(y < 0, -self.severity.cdf(y), above) if self.lowest < 0 else above
 
     def size_exceeded(self, share: float) -> float:
-        above = min(float(self.size.isf(self.paying * share)) - self.deductible, self.highest)
-        return max(above, -float(self.size.quantile(share))) if self.lowest < 0 else above
+        above = min(float(self.severity.isf(self.paying * share)) - self.deductible, self.highest)
+        return max(above, -float(self.severity.quantile(share))) if self.lowest < 0 else above
 
     def rule(self, reach: float, edges: Floats | None = None) -> tuple[Floats, Floats]:
         top = min(reach, self.highest)
@@ -132,22 +135,22 @@ class ContinuousPayment(Payment):
     def moment(self, order: int) -> float:
         if self.limit <= self.highest:
             return super().moment(order)
-        if order >= self.size.tail_index:
+        if order >= self.severity.tail_index:
             return math.inf
         edge = order * self.highest**order * float(self.signed_tail(np.array(self.highest)))
         inside = super().moment(order)
-        if self.size.tail_index < math.inf:  # a power tail goes on past the last panel
-            return inside + edge / (self.size.tail_index - order)
+        if self.severity.tail_index < math.inf:  # a power tail goes on past the last panel
+            return inside + edge / (self.severity.tail_index - order)
         return inside if edge <= 1e-10 * abs(inside) else math.inf
 
 
 class TablePayment(Payment):
-    def __init__(self, sizes: Distribution, deductible: float, limit: float) -> None:
-        amounts = np.maximum(sizes.amounts - deductible, 0) if deductible > 0 else sizes.amounts
+    def __init__(self, severity: Distribution, deductible: float, limit: float) -> None:
+        amounts = np.maximum(severity.amounts - deductible, 0) if deductible > 0 else severity.amounts
         # Taking off a deductible leaves the rounding of the larger amount behind.
         self._rounding = 4 * np.finfo(float).eps * (np.abs(amounts).max() + deductible)
         capped = np.where(amounts >= limit - min(self._rounding, 1e-9 * amounts.max()), limit, amounts)
-        self.table = Distribution.from_weights(capped, sizes.probabilities)
+        self.table = Distribution.from_weights(capped, severity.probabilities)
         amounts, probabilities = self.table.amounts, self.table.probabilities
         self.limit = limit
         self.paying = min(float(probabilities[amounts != 0].sum()), 1.0)

@@ -1,4 +1,6 @@
-"""The saddlepoint approximation: equations (7) to (10), which are Lugannani and Rice's formula.
+"""The saddlepoint approximation: Lugannani and Rice's formula.
+
+The source is equations (7) to (10) of the article on compound tails that docs/papers.md describes.
 
 The formula is tabulated against the saddlepoint, which needs no root finding, and the table is interpolated.
 That also carries it across the mean, where the formula itself is 0/0. It is used along the longest stretch
@@ -20,6 +22,8 @@ from xlactuary.aggregate._payment import Payment
 _FURTHEST_DEVIATE = 10.0
 # A table that reaches this deviate, a probability of 1e-12, leaves out nothing that counts.
 _FAR_ENOUGH = 7.0
+# The table's spacing, in normal deviates. Closer is slower; the interpolation is checked in
+# test_the_saddlepoint_against_equations_7_to_10_solved_directly.
 _WIDEST_GAP = 0.02
 _WIDEST_ROOT_GAP = 0.25
 # A correction that moves the deviate further out than this is on its way to a negative probability.

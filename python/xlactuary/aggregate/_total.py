@@ -120,7 +120,7 @@ class CompoundTotal(Result):
             return scalar_or_array(np.zeros(levels.shape))
         if self.mean == math.inf:
             raise _missing_moment("mean", "a TVaR")
-        return self._given(self._engine.tail_mean(levels.ravel()), "p", levels.shape)
+        return self._given(self._engine.tvar(levels.ravel()), "p", levels.shape)
 
     # The released names.
     tail, tail_mean = sf, tvar

@@ -13,22 +13,27 @@ from xlactuary._base import cache
 from xlactuary._base.arrays import Floats, Ints
 from xlactuary.aggregate._atoms import FewClaims, few_claims
 from xlactuary.aggregate._claims import Claims
-from xlactuary.aggregate._curve import Curve
-from xlactuary.aggregate._lattice import Window, exact_curve, spread_curve
+from xlactuary.aggregate._curve import SurvivalCurve
+from xlactuary.aggregate._lattice import Window, discretized_curve, exact_curve
 from xlactuary.aggregate._payment import LARGEST_TOTAL, Payment, TablePayment
 
+# Numbers of nodes. A larger first size slows easy totals (bench_aggregate.py). Larger last sizes refuse
+# less (accuracy_aggregate.py), but take longer to refuse, and more memory.
 FIRST_SIZE = 2**10
 LARGEST_SIZE = 2**20
 LARGEST_EXACT_SIZE = 2**21
 
+# A larger ratio needs fewer windows, but finer lattices for the amounts near the start of each.
 _RATIO = 4.0
 _SHORTEST = 1e-60
+# The probability below a window's floor. Tilting magnifies it by exp(TILT), which leaves it under 1e-8.
 _LOG_NEVER = math.log(1e-18)
-# From this size on, steps too close together for a lattice to show are too small to matter.
-_GRAIN_SIZE = 2**16
+# From this size on, steps too close together for a lattice to show are too small to matter. Smaller is
+# faster; test_a_table_off_any_lattice_keeps_its_atoms checks the accuracy.
+_TABLE_SIZE = 2**16
 
 
-class Ladder:
+class WindowLadder:
     """Level 0 holds the body of the total."""
 
     def __init__(self, claims: Claims, payment: Payment) -> None:
@@ -48,7 +53,7 @@ class Ladder:
         self._length = 2 * (max(top, self.floor + large) - self.floor)
         # The sums of many payments of nearly one size stay near the multiples of that size.
         clustered = max(paid, 20) * (second * payment.paying - first**2) < 2 * first**2
-        self._grain = abs(first) / payment.paying if clustered else math.inf
+        self._cluster_spacing = abs(first) / payment.paying if clustered else math.inf
 
         shortest = max(4 * abs(self.floor), _SHORTEST) if self.floor <= 0 else self._length
         lowest = math.ceil(math.log(shortest / self._length, _RATIO))
@@ -66,7 +71,7 @@ class Ladder:
         share = np.maximum(2 * (x - self.floor) / self._length, _RATIO**self.lowest)
         return np.maximum(np.ceil(np.log(share) / math.log(_RATIO)).astype(np.int64), self.lowest)
 
-    def pair(self, level: int, refinement: int) -> tuple[Curve, Curve] | None:
+    def pair(self, level: int, refinement: int) -> tuple[SurvivalCurve, SurvivalCurve] | None:
         """The level on one lattice and on one twice as fine, or None when that would be too large."""
         if self._exact_span(level):
             curve = self._curve(level, 0)
@@ -76,29 +81,29 @@ class Ladder:
             return None
         return self._curve(level, size), self._curve(level, 2 * size)
 
-    def sketch(self, level: int) -> Curve:
-        """The level on its coarsest sound lattice, if it has one."""
+    def sketch(self, level: int) -> SurvivalCurve:
+        """The level on its coarsest valid lattice, if it has one."""
         size = 0 if self._exact_span(level) else self._first_size(level)
-        while not (curve := self._curve(level, size)).sound and 0 < size < LARGEST_SIZE:
+        while not (curve := self._curve(level, size)).valid and 0 < size < LARGEST_SIZE:
             size *= 2
         return curve
 
     def _first_size(self, level: int) -> int:
         if isinstance(self.payment, TablePayment):
-            return _GRAIN_SIZE
-        wanted = min(max(8 * self.length(level) / self._grain, FIRST_SIZE), _GRAIN_SIZE)
+            return _TABLE_SIZE
+        wanted = min(max(8 * self.length(level) / self._cluster_spacing, FIRST_SIZE), _TABLE_SIZE)
         return 1 << math.ceil(math.log2(wanted))
 
     def _exact_span(self, level: int) -> float | None:
         span = self.payment.span if isinstance(self.payment, TablePayment) else None
         return span if span and self.length(level) <= span * LARGEST_EXACT_SIZE else None
 
-    def _curve(self, level: int, size: int) -> Curve:
-        def build() -> Curve:
-            blur = max(self._spread / 5, (self.top(level - 1) - self.top(0)) / 40)
-            window = Window(self.claims, self.payment, self.floor, self.length(level), blur)
+    def _curve(self, level: int, size: int) -> SurvivalCurve:
+        def build() -> SurvivalCurve:
+            scatter = max(self._spread / 5, (self.top(level - 1) - self.top(0)) / 40)
+            window = Window(self.claims, self.payment, self.floor, self.length(level), scatter)
             window, span = self._windows.setdefault(level, window), self._exact_span(level)
-            return exact_curve(window, span) if span else spread_curve(window, size, self._few)
+            return exact_curve(window, span) if span else discretized_curve(window, size, self._few)
 
         return cache.fetch((self._identity, level, size), build)
 

@@ -151,7 +151,8 @@ def could_be_weights(amounts: Floats, weights: Floats) -> bool:
         return True
     if not _are_whole(weights):
         return are_probabilities(weights, 100.0) and not are_labels(amounts)
-    if are_labels(amounts) or are_labels(weights) or np.ptp(amounts) == 0:
+    numbered = weights.size >= _FEWEST_SERIAL_NUMBERS and are_serial(np.sort(weights))
+    if numbered or are_labels(amounts) or are_labels(weights) or np.ptp(amounts) == 0:
         return False
     if are_serial(amounts):
         # A table of claim counts ends in rare ones, and a numbered list of claims does not.

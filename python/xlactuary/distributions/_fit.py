@@ -13,7 +13,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result
 from xlactuary.distributions._base import in_words
 from xlactuary.distributions._forms import family_named
-from xlactuary.distributions._likelihood import SEARCHES, Likelihood, Observations
+from xlactuary.distributions._likelihood import SEARCHES, Likelihood, ObservedClaims
 from xlactuary.distributions._observations import claims_of, observe, product_limit
 from xlactuary.distributions._size import Size
 
@@ -84,7 +84,7 @@ class SeverityComparison(Result):
 
     fits: tuple[SeverityFit, ...]
     refused: Mapping[str, str]
-    _observed: Observations
+    _observed: ObservedClaims
     _refused_aic: Mapping[str, float]
 
     def choose(self, family: str = BEST, *, ground_up: bool = False) -> SeverityFit:
@@ -185,7 +185,7 @@ def checked_family(family: str) -> str:
     return name
 
 
-def compare(observed: Observations, families: tuple[str, ...]) -> SeverityComparison:
+def compare(observed: ObservedClaims, families: tuple[str, ...]) -> SeverityComparison:
     fits, refused, refused_aic = [], {}, {}
     for family in families:
         likelihood = Likelihood(observed, family)
@@ -237,7 +237,7 @@ def _checked_size(likelihood: Likelihood, point: Floats, converged: bool) -> Siz
     return size
 
 
-def _largest_gap(observed: Observations, size: Size) -> float:
+def _largest_gap(observed: ObservedClaims, size: Size) -> float:
     amounts, after = product_limit(observed)
     fitted = size.above(observed.lowest_threshold).sf(amounts)
     before = np.append(1.0, after[:-1])
@@ -246,7 +246,7 @@ def _largest_gap(observed: Observations, size: Size) -> float:
     return float((np.maximum(before - fitted, fitted - after) - allowed).max())
 
 
-def _doubts(observed: Observations, family: str, gap: float) -> tuple[str, ...]:
+def _doubts(observed: ObservedClaims, family: str, gap: float) -> tuple[str, ...]:
     exact, doubts = observed.exact, []
     if exact.counts.sum() < _FEW_CLAIMS:
         doubts.append(f"Only {in_words(exact.counts.sum())} uncapped claims: the fit is very uncertain.")

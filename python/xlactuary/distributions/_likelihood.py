@@ -56,7 +56,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Observations:
+class ObservedClaims:
     """The claims under their limits, the limits of the rest, and the thresholds above zero."""
 
     exact: Tally
@@ -89,9 +89,9 @@ class Observations:
             value += self.thresholds.total(size._hazard)
         return value if math.isfinite(value) else -math.inf
 
-    def thinned(self) -> "Observations":
+    def thinned(self) -> "ObservedClaims":
         parts = (part.thinned() for part in (self.exact, self.capped, self.thresholds))
-        return Observations(next(parts), next(parts), next(parts), self.lowest_threshold)
+        return ObservedClaims(next(parts), next(parts), next(parts), self.lowest_threshold)
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ SEARCHES = {
 class Likelihood:
     """One family's log-likelihood, as a function of a point in the search's coordinates."""
 
-    observed: Observations
+    observed: ObservedClaims
     family: str
 
     @property

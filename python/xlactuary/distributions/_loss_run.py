@@ -201,12 +201,14 @@ def _decide(cells: Cells, body: Cells, columns: list[LossColumn]) -> tuple[int, 
         raise _no_one_amount(cells, [columns[place] for place in numeric])
     found, rest = columns[numeric[0]], [column for column in columns if column.cells.filled.any()]
     if found.meaning is Meaning.UNKNOWN and not _is_claim_list(found, rest):
-        raise body.error(f"has text beside numbers that may not be claim amounts; {_REMEDY}")
+        raise body.error(f"has labels beside numbers that may not be claim amounts; {_REMEDY}")
     return numeric[0], None
 
 
 def _is_claim_list(amounts: LossColumn, columns: list[LossColumn]) -> bool:
     """Bands of size beside their counts, or labelled parameters, are not a list of claims."""
+    if len(columns) > 1 and are_labels(amounts.values):
+        return False
     if re.search(r"\bclaim\b", keyword(amounts.heading)):
         return True
     labels = [column for column in columns if column is not amounts]

@@ -12,7 +12,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.distributions._base import LARGEST_AMOUNT, SMALLEST_AMOUNT, in_words
 from xlactuary.distributions._columns import Meaning
-from xlactuary.distributions._likelihood import Observations, Tally
+from xlactuary.distributions._likelihood import ObservedClaims, Tally
 from xlactuary.distributions._loss_run import ClaimTable, read_claim_table, weighted_amounts
 
 # A trended claim and its trended limit can differ by this much.
@@ -39,7 +39,7 @@ def claims_of(claims: Any, column: str | None) -> tuple[Floats, Floats]:
     return counted_claims(read_claim_table(Cells(claims, "claims"), column))
 
 
-def observe(amounts: Floats, counts: Floats, threshold: ArrayLike, limit: ArrayLike | None) -> Observations:
+def observe(amounts: Floats, counts: Floats, threshold: ArrayLike, limit: ArrayLike | None) -> ObservedClaims:
     """The checked claims. An error's index is a place in `amounts`."""
     low = _for_each(threshold, amounts, "threshold")
     high = _for_each(math.inf if limit is None else limit, amounts, "limit")
@@ -57,7 +57,7 @@ def observe(amounts: Floats, counts: Floats, threshold: ArrayLike, limit: ArrayL
     if not exact.any():
         fault = "every claim is at the limit, so their sizes are unknown" if used.any() else "has no claims"
         raise InputError(fault, argument="claims")
-    return Observations(
+    return ObservedClaims(
         Tally.of(amounts[exact], counts[exact]),
         Tally.of(high[capped], counts[capped]),
         Tally.of(low[truncated], counts[truncated]),
@@ -74,7 +74,7 @@ def _for_each(values: ArrayLike, amounts: Floats, argument: str) -> Floats:
     return vector
 
 
-def product_limit(observed: Observations) -> tuple[Floats, Floats]:
+def product_limit(observed: ObservedClaims) -> tuple[Floats, Floats]:
     """The uncapped amounts, and the share of claims above each."""
 
     def at_least(tally: Tally) -> Floats:

@@ -48,7 +48,7 @@ def model_with():
 
 def test_the_example_against_pandas_and_scipy():
     frame = pd.DataFrame(CLAIMS, columns=HEADER)
-    years = (pd.Timestamp("2027-06-30 12:00") - pd.to_datetime(frame["Date of loss"])).dt.days / 365.25
+    years = (pd.Timestamp("2027-07-01 12:00") - pd.to_datetime(frame["Date of loss"])).dt.days / 365.25
     threshold = np.ceil(75 * 1.045**11.5) * 1000
     frame["trended"] = frame["Incurred"] * 1.045**years
     frame = frame[frame["trended"] > threshold]
@@ -94,7 +94,7 @@ def test_other_ways_to_say_the_same(model_with):
     mean = model_with().total.mean
     with_limits = [[*HEADER, "Policy limit"], *([*claim, 2.5e6] for claim in CLAIMS)]
     for changes in (
-        {"first_date": "2016-01-01", "last_date": "31 Dec 2025", "trend_to": "2027-06-30"},
+        {"first_date": 2016, "last_date": 2025, "trend_to": "2027-07-01"},
         {"loss_run": with_limits, "claim_limit": "policy limit"},
         {"loss_run": [[claim[1], claim[3]] for claim in CLAIMS], "amount_column": None},
         {"fit_family": "Lognormal", "fit_above": 125_000, "date_column": "date of loss"},

@@ -84,7 +84,7 @@ def test_a_table_of_claim_counts():
 
 def test_cells_that_read_one_total_share_its_lattices(monkeypatch):
     first = AGG_TAIL(20_000, POISSON, LOGNORMAL)
-    monkeypatch.delattr(_windows, "spread_curve")
+    monkeypatch.delattr(_windows, "discretized_curve")
     assert AGG_INV(1 - first, POISSON, LOGNORMAL) == pytest.approx(20_000, rel=1e-4)
 
 

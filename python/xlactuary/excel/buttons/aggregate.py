@@ -10,6 +10,7 @@ from xlactuary._tables.cells import Cells, Rows, Value
 from xlactuary._tables.tables import tidy, up_to_last
 from xlactuary.aggregate import METHODS, CompoundTotal
 from xlactuary.distributions._base import in_words
+from xlactuary.distributions._fit import BEST
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.aggregate_layers import NOT_AVAILABLE, layer_writes
 from xlactuary.excel.buttons.aggregate_methods import (
@@ -40,7 +41,7 @@ _NOT_SIMULATED: dict[str, object] = {
 
 
 @dataclass(frozen=True)
-class _Solution:
+class _SolvedTotal:
     total: CompoundTotal
     amounts: Floats
     probabilities: Floats
@@ -80,7 +81,7 @@ def simulate(book: Book) -> Outcome:
     return Outcome(writes, [*solution.outcome.summary, note], solved=True)
 
 
-def _solve(book: Book) -> _Solution:
+def _solve(book: Book) -> _SolvedTotal:
     model = read_model(book)
     total, notes = model.total, [*model.notes]
     if model.threshold > total.deductible:
@@ -122,13 +123,18 @@ def _solve(book: Book) -> _Solution:
         f"{method}_note": reason or "Gave every figure."
         for method, reason in zip(METHODS, methods.notes, strict=True)
     }
-    summary = [*_summary(moments, probabilities, figures["quantiles"][:, 0]), *notes]
+    summary = [
+        model.frequency_line,
+        model.severity_line,
+        *_summary(moments, probabilities, figures["quantiles"][:, 0]),
+        *notes,
+    ]
     summary += [f"{name}: {why}" for name, why in zip(METHOD_LABELS, methods.notes, strict=True) if why]
     if book.has("priced_layers"):
         priced, lines = layer_writes(book.read("priced_layers"), model)
-        writes, summary = writes | priced, lines + summary
+        writes, summary = writes | priced, [*summary[:2], *lines, *summary[2:]]
     fft = {name: values[:, 0] for name, values in figures.items()}
-    return _Solution(total, amounts, probabilities, layers, edges, fft, Outcome(writes, summary))
+    return _SolvedTotal(total, amounts, probabilities, layers, edges, fft, Outcome(writes, summary))
 
 
 def _entries(cells: Cells, low: float, high: float, wanted: str) -> Floats:
@@ -208,5 +214,16 @@ BUTTONS = Buttons(
         "frequency_table": amounts_and_weights,
     },
     data=("loss_run", "severity_table", "frequency_table"),
-    judgements=("study_name", "study_units", *STUDY_RANGES[1:]),
+    # The example's amount column needs no clearing: a loss run without that heading is refused.
+    judgements=("study_name", "study_units", *STUDY_RANGES[2:]),
+    cleared_to={"fit_family": BEST},
+    labels={
+        "frequency": "Frequency",
+        "severity": "Severity",
+        "severity_table": "Severity table",
+        "frequency_table": "Frequency table",
+        "amounts": "Amounts on Methods",
+        "probabilities": "Probabilities on Methods",
+        "layers": "Layers on Methods",
+    },
 )

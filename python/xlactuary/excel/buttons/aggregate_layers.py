@@ -72,7 +72,7 @@ def layer_writes(cells: Cells, model: AggregateModel) -> tuple[dict[str, object]
             "fit_years": _years(model.study),
             "layers_by_family": [_by_family(layer, model, model.study) for layer in layers if layer],
         }
-    return writes, [model.frequency_line, model.severity_line, *summary]
+    return writes, summary
 
 
 def _in_a_line(layer: _Layer, row: Sequence[Value]) -> str:

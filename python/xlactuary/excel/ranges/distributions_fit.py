@@ -10,7 +10,7 @@ from xlactuary._tables.cells import Cells, Rows, locate
 from xlactuary.distributions import SeverityComparison, SeverityFit
 from xlactuary.distributions._base import in_words
 from xlactuary.distributions._fit import compare
-from xlactuary.distributions._likelihood import Observations
+from xlactuary.distributions._likelihood import ObservedClaims
 from xlactuary.distributions._loss_run import ClaimTable
 from xlactuary.distributions._observations import counted_claims, observe
 from xlactuary.excel.ranges.distributions import claim_table
@@ -21,7 +21,7 @@ COMPARISON_HEADINGS = ("Family", "Log-likelihood", "AIC", "AIC above the best", 
 remembered_comparison = remembered(compare)
 
 
-def read_observations(claims: Cells, threshold: Cells, limit: Cells) -> Observations:
+def read_observations(claims: Cells, threshold: Cells, limit: Cells) -> ObservedClaims:
     table = claim_table(claims)
     amounts, counts = counted_claims(table)
     (low, low_cells), (high, high_cells) = (

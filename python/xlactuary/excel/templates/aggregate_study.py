@@ -25,7 +25,8 @@ _EXAMPLE_LAYERS = [
     ("claim", 2_000_000, 3_000_000),
     ("total", 10_000_000, 5_000_000),
 ]
-# Each setting's label, range name, example, number format and explanation.
+# Each setting's label, range name, example, number format and explanation. The dates are text, so that
+# the same date typed by a user is not taken for a leftover of the example.
 _SETTINGS: list[tuple[str, str, Content, str, str]] = [
     ("Amount column", "amount_column", "Incurred", "General", "Its heading. Blank if there is only one."),
     ("Date column", "date_column", None, "General", "Its heading. Blank finds the date or year of loss."),
@@ -34,16 +35,16 @@ _SETTINGS: list[tuple[str, str, Content, str, str]] = [
     (
         "First accident date",
         "first_date",
-        2016,
+        "1 Jan 2016",
         "General",
         "Of the period that the loss run covers, or a year.",
     ),
-    ("Last accident date", "last_date", 2025, "General", "A year means its 31 December."),
+    ("Last accident date", "last_date", "31 Dec 2025", "General", "A year means its 31 December."),
     ("Annual trend", "claim_trend", 0.045, "0.0%", "In the size of a claim. Blank for none."),
     (
         "Trend to",
         "trend_to",
-        2027,
+        "1 Jul 2027",
         "General",
         "The average accident date to be priced. A year means its middle.",
     ),
