@@ -1,10 +1,11 @@
+import codecs
 import subprocess
 import sys
 
 import openpyxl
 import pytest
 
-from tests.support.data import example_path
+from tests.support.data import case_path, example_path
 from tests.support.generated import ROOT
 from tests.support.workbooks import values
 from xlactuary.cli import main
@@ -43,7 +44,10 @@ def test_a_printed_table_can_be_passed_on(capsys, tmp_path):
     [
         (["call", "ZEF", "1"], "not a function"),
         (["call", "ZEFF", "0.5"], "n: is blank"),
-        (["call", "ZEFF", "-1e-3", "5"], "p"),
+        (["call", "ZEFF", "-1e-3", "5"], "xlactuary: p: a probability must be above 0 and below 1"),
+        (["call", "ZEFF", "0.5", "5", "-o"], "needs the name of an .xlsx or .csv file"),
+        (["call", "ZEFF", "0.5", "5", "-o", "out.txt"], "must end in .xlsx or .csv"),
+        (["call", "-o", "out.csv", "ZEFF", "0.5"], "n: is blank"),
         (["call", "ZEFF", "0.5", "5", "p=0.2"], "twice"),
         (["call", "ZEFF", "@missing.csv", "5"], "missing.csv"),
         (["run", "missing.xlsx", "solve", "-o", "out.xlsx"], "missing.xlsx"),
@@ -80,3 +84,27 @@ def test_build_writes_the_addin_and_every_template(capsys, tmp_path):
     assert command(capsys, "build", folder := tmp_path / "R&D é")[0] == 0
     expected = {"xlactuary.xlam", *(f"{template.name}.xlsx" for template in templates())}
     assert {path.name for path in folder.iterdir()} == expected
+
+
+def test_call_writes_files_that_excel_opens_rightly(capsys, tmp_path):
+    table = "{AY,12,24;\u0141\u00f3d\u017a,10,30;=1+1,12}"
+    assert command(capsys, "call", "TRIANGLE_READ", table, "-o", tmp_path / "t.csv") == (0, "", "")
+    content = (tmp_path / "t.csv").read_bytes()
+    assert content.startswith(codecs.BOM_UTF8)
+    assert content.decode().splitlines()[1:] == ["\u0141\u00f3d\u017a,10,30", "'=1+1,12,"]
+    assert command(capsys, "call", "--output", tmp_path / "t.xlsx", "TRIANGLE_READ", table)[0] == 0
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx").active
+    assert list(sheet.values)[1:] == [("\u0141\u00f3d\u017a", 10, 30), ("=1+1", 12, None)]
+    assert sheet["A3"].data_type == "s"
+    printed = [command(capsys, "call", "DEV_RATIOS", f"@{tmp_path / name}") for name in ("t.csv", "t.xlsx")]
+    assert printed[0] == printed[1]
+    assert "\u0141\u00f3d\u017a,3" in printed[0][1]
+
+
+def test_call_gives_warnings_and_readings_apart_from_the_result(capsys):
+    assert command(capsys, "call", "TRIANGLE_READ", f"@{case_path('clean')}")[2] == ""
+    _, printed, said = command(capsys, "call", "TRIANGLE_READ", f"@{case_path('clean')}", "--explain")
+    assert printed.splitlines()[-1] == "2023,140,,,,"
+    assert said.startswith("Read table: Accident years 2019 to 2023, ages 12 to 60 months")
+    said = command(capsys, "call", "TRIANGLE_READ", "{100,95,94;110,104;120}")[2]
+    assert said.startswith("Warning: The amounts fall with age")

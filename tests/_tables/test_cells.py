@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from xlactuary import InputError
+from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Anchor, Cells, keyword, locate
 from xlactuary._tables.tables import sample, sequence, table
 
@@ -102,3 +103,38 @@ def test_an_error_from_the_mathematics_names_the_cell_below_title_and_header():
     body = table(Cells([["Title"], ["a", "b"], [1, 2], [], [3, 4]], "t", Anchor("S", 1, 1))).body
     with pytest.raises(InputError, match=r"^t \(S!B5\): too big$"), locate(amounts=body.column(1)):
         raise InputError("too big", argument="amounts", index=1)
+
+
+@pytest.mark.parametrize(
+    "odd", [None, "7%", "x", "12345678", -2146826246, True, 3, float("nan"), datetime(2020, 1, 1)]
+)
+@pytest.mark.parametrize("place", [0, 1, 150, 298, 299])
+def test_a_long_list_is_read_as_its_rows_are_one_by_one(odd, place):
+    rows = [(k + 0.5, -k / 3) for k in range(300)]
+    rows[place] = (1.5, odd)
+    whole, row = Cells(tuple(rows), "x"), Cells([rows[place]], "x")
+    assert whole.kinds[place].tolist() == row.kinds[0].tolist()
+    assert np.count_nonzero(whole.kinds != Kind.NUMBER) == np.count_nonzero(row.kinds != Kind.NUMBER)
+    np.testing.assert_array_equal(whole.known_numbers()[place], row.known_numbers()[0])
+    assert repr(whole.raw.tolist()) == repr(list(map(list, rows)))
+    assert repr(whole.take([place, 5]).raw.tolist()) == repr([list(rows[place]), list(rows[5])])
+
+
+def test_long_ragged_rows_are_not_taken_for_a_rectangle():
+    rows = [(1.0, 2.0)] * 100 + [(3.0,), (4.0, 5.0, 6.0)] + [(7.0, 8.0)] * 200
+    assert Cells(rows, "x").values()[100:103] == [[3, None, None], [4, 5, 6], [7, 8, None]]
+
+
+def test_a_long_list_keeps_its_heading_total_and_addresses():
+    rows = (("Loss",), *((k + 0.5,) for k in range(400)), (None,), (None,))
+    claims = sample(Cells(rows, "x", Anchor("S", 1, 1)))
+    assert claims.vector().tolist() == [k + 0.5 for k in range(400)]
+    assert claims.where(399) == "x (S!A401)"
+
+
+@pytest.mark.parametrize(
+    "chosen", [[1, 2], [2, 1], [0, 0, 2], [0, 2], [-1], [-2, -1], [], [True, False, True]]
+)
+def test_any_rows_can_be_taken(chosen):
+    numbers = np.arange(6.0).reshape(3, 2)
+    assert Cells(numbers, "x").take(chosen).known_numbers().tolist() == numbers[chosen].tolist()

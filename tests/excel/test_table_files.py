@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xlsxwriter
 
+from tests.benchmarks.timing import peak_megabytes
 from xlactuary import InputError
 from xlactuary._tables import delimited_text, text_files
 from xlactuary._tables.text_files import csv_text
@@ -154,3 +155,8 @@ def test_arbitrary_text_is_read_or_refused(read):
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {list, InputError}
+
+
+def test_a_tiny_file_needs_little_memory(tmp_path):
+    (path := tmp_path / "tiny.csv").write_text("1\n2\n")
+    assert peak_megabytes(lambda: read_table(str(path), "x").vector()) < 2

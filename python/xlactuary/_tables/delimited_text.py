@@ -12,7 +12,9 @@ from xlactuary._tables.number_text import DecimalMark, readings
 
 _ONE_COLUMN = "\0"  # a delimiter that no text holds
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # on a tie, the one least likely to be part of a number wins
-_SAMPLE_LINES = 500
+_SAMPLE_LINES = 500  # searched for the delimiter: more would only be slower
+# So many lines like 12,50 could be amounts with cents. Fewer have two digits by chance; see test_thresholds.
+_FEWEST_LIKE_CENTS = 8
 _RUN_TOGETHER = re.compile(r"\d[%)]? *[\t;|,]|[\t;|,] *[-($]?\d|\d +[-.]?\d")
 _QUOTED = re.compile(r'"[^"]*"')
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(\n|$)', re.IGNORECASE)
@@ -46,7 +48,7 @@ def _split(text: str, delimiter: str) -> list[list[str]]:
         rows.extend(reader)
     except csv.Error:
         raise InputError(
-            f"row {len(rows) + 1} has a stray quotation mark or an overlong field; mend that row"
+            f"row {len(rows) + 1} has a stray quotation mark or an overlong field; fix that row"
         ) from None
     return rows
 
@@ -115,7 +117,9 @@ def _delimiter_or_part_of_numbers(lines: list[str], best: str) -> str:
     if _is_one_column(rows, headings):
         return _ONE_COLUMN
     widths = {len(row[1]) for row in rows if len(row) > 1}
-    like_numbers = max(map(len, rows)) == 2 and (widths == {3} or (widths == {2} and len(rows) > 7))
+    like_numbers = max(map(len, rows)) == 2 and (
+        widths == {3} or (widths == {2} and len(rows) >= _FEWEST_LIKE_CENTS)
+    )
     if best == " " or like_numbers or (headings and max(map(len, rows)) == 2):
         example = next(line for line in numbers if best in line)
         raise InputError(

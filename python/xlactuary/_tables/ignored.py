@@ -5,6 +5,7 @@ import numpy as np
 from xlactuary._base.arrays import Flags
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells
+from xlactuary._tables.totals import names_summary
 
 _MOST_NAMED = 4  # rows, and columns: a reading is one line
 _LONGEST_NAME = 30
@@ -57,8 +58,9 @@ def _distinct(places: np.ndarray) -> np.ndarray:
 def _named(cells: Cells, rows: list[int], noun: str) -> list[str]:
     names = []
     for row in rows[:_MOST_NAMED]:
-        first = int(cells.filled[row].argmax())
-        label = cells.take([row], [first]).texts()[0] if cells.kinds[row, first] == Kind.TEXT else ""
+        line = cells.take([row], np.flatnonzero(cells.filled[row])[:_MOST_NAMED])
+        leading = line.take(columns=np.logical_and.accumulate(line.kinds[0] == Kind.TEXT)).texts()
+        label = max(leading, key=lambda text: noun == "row" and names_summary(text)) if leading else ""
         holds = "of numbers" if np.nan_to_num(cells.take([row]).known_numbers()).any() else "without amounts"
         names.append(f"{label[:_LONGEST_NAME]} {noun}" if label else f"a {noun} {holds}")
     more = len(rows) - len(names)

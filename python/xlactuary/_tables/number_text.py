@@ -65,6 +65,8 @@ def readings(text: str) -> Readings:
     bare = _CURRENCY.sub("", tidy_text(text), count=1).strip()
     if bare in ("-", "--"):
         return Readings(0.0, 0.0)
+    if bare == "000" != tidy_text(text):
+        return Readings()  # $000 is a unit
     bracketed = re.fullmatch(r"\((.*)\)(%?)", bare)
     match = _SIGNED.fullmatch(bracketed[1].strip() + bracketed[2] if bracketed else bare)
     if not match:

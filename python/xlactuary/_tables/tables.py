@@ -243,8 +243,10 @@ def _below_heading(line: Cells) -> Cells:
     for row in np.flatnonzero(line.filled)[:-1][:_MOST_TITLES]:
         cell = line.take([row])
         # Between a heading and the numbers, "about 150" is a value that went wrong.
-        spoilt = start == row > 0 and line.kinds[row + 1, 0] == Kind.NUMBER and _FIGURE.search(cell.text())
-        if spoilt or not (_is_heading(cell) or (start and cell.kinds[0, 0] == Kind.TEXT and _is_units(cell))):
+        mistyped = start == row > 0 and line.kinds[row + 1, 0] == Kind.NUMBER and _FIGURE.search(cell.text())
+        if mistyped or not (
+            _is_heading(cell) or (start and cell.kinds[0, 0] == Kind.TEXT and _is_units(cell))
+        ):
             break
         start = row + 1
     if start:

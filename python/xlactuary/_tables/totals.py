@@ -17,9 +17,12 @@ _STATISTIC = re.compile(r"(average|avg|mean|median|min\w*|max\w*|count|sd|st\w*\
 # Any of the above holds one of these, so the other labels of a long list need no closer look.
 _HINT = re.compile(r"total|sum|all|combined|gesamt|somme|av|me|min|max|count|sd|dev|var")
 _SOME_AVERAGE = re.compile(r"\b(average|avg|mean|median)\b")
+# test_thresholds pins each of the following.
 # How far, relative to the sum, a total may lie from it. More allows coarser rounding, and more chance.
 _ROUNDING = 1e-4
 _MOST_ROWS = 0.6  # a word such as Total on more than this share of the rows describes the data
+_FEWEST_SUMMED = 3  # values: the sum or average of two is too often a third by chance
+_FEWEST_AVERAGED = 4  # columns that a Total must lie between to be their weighted average
 # In 1, 2, 3, 6 or 12, 24, 36, 48, 120 the last is the sum by chance. Past this many steps, it hardly can be.
 _STEPS_BEYOND_CHANCE = 100
 
@@ -46,7 +49,9 @@ def without_total_rows(block: Cells) -> Cells:
         elif _AVERAGE.fullmatch(label):
             above = numbers[:row][kept[:row]]
             counts = np.maximum(np.isfinite(above).sum(axis=0), 1)
-            dropped = bool(counts.max() > 2 and matches(numbers[row], _sums(above) / counts).any())
+            dropped = bool(
+                counts.max() >= _FEWEST_SUMMED and matches(numbers[row], _sums(above) / counts).any()
+            )
         else:
             covered = [numbers[start:row]] + ([numbers[:row][kept[:row]]] if not kept[row - 1] else [])
             sums = (matches(numbers[row], _sums(above)) & (numbers[row] != 0) for above in covered)
@@ -68,14 +73,14 @@ def without_total_column(block: Cells) -> Cells:
     # The columns that are summed may follow a numeric label, such as a year.
     sums = np.nancumsum(others[:, ::-1], axis=1)[:, 1:]
     between = (others <= totals).any(axis=1) & (others >= totals).any(axis=1)
-    averages = between.all() and (others.shape[1] > 3 or _AVERAGE.fullmatch(heading))
+    averages = between.all() and (others.shape[1] >= _FEWEST_AVERAGED or _AVERAGE.fullmatch(heading))
     return block.take(columns=slice(-1)) if matches(totals, sums).all(axis=0).any() or averages else block
 
 
 def refuse_bare_total(column: Cells) -> None:
     """A last number that is the sum of the others could be a total or a value."""
     numbers = column.known_numbers()
-    if len(numbers) > 3 and _is_sum_by_design(numbers)[0]:
+    if len(numbers) > _FEWEST_SUMMED and _is_sum_by_design(numbers)[0]:
         raise column.error(
             "is the sum of the numbers before it; if it is a total, leave it out of the range",
             len(numbers) - 1,

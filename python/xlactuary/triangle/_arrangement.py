@@ -10,7 +10,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
 from xlactuary._tables.periods import Periods, read_periods
 from xlactuary.triangle._grid import MAX_PERIODS, TableGrid, cell_error, row_lengths
-from xlactuary.triangle._headings import Ages, names_prior
+from xlactuary.triangle._headings import Ages, names_prior, names_summary
 
 
 def no_positions() -> Ints:
@@ -70,6 +70,8 @@ def read_origins(column: TableGrid, *, bare_years: bool = False) -> tuple[list[s
         if names_prior(label):
             reason = f'"{label[:40]}" joins origins of different ages; leave that row out'
             raise column.refusal(reason, labels.index(label))
+        if names_summary(label) and not all(map(names_summary, distinct)):
+            raise column.refusal("this row is a summary, not an origin; leave it out", labels.index(label))
     if periods is not None:
         spellings: dict[int, str] = {}
         for place, (start, label) in enumerate(zip(periods.starts.tolist(), labels, strict=True)):

@@ -23,6 +23,7 @@ from xlactuary.triangle._triangle import Triangle
 # With no valuation given, a quiet end to the last period is taken for the end of the data once this many
 # payments would have been expected in it. Five leave a chance under 1%. test_thresholds pins it.
 _PAYMENTS_MISSED = 5
+_LONGEST_GAP = 24  # months after the first origin that may be without payments, even in a short list
 _MONTHS_TO_1970 = 12 * 1970
 
 
@@ -174,7 +175,7 @@ def _named_periods(cells: Cells, offset: int) -> _Dated | None:
     first = cells.take([0]).texts()
     if cells.kinds[0, 0] == Kind.DATE or read_periods(first) is None:
         return None
-    if dates.holds_dates(cells.take([0])) and dates.holds_dates(cells.take(slice(200))):
+    if dates.holds_dates(cells.take([0])):
         return None
     labels = cells.labels()
     if (periods := read_periods(labels)) is None:
@@ -253,7 +254,7 @@ def _summed(rows: Ints, columns: Ints, paid: Floats, shape: tuple[int, int]) -> 
 def _stray_origin(rows: Ints, starts: Ints, length: int) -> list[str]:
     """A mistyped year shows as a first origin far from the rest."""
     used = np.flatnonzero(np.bincount(rows - rows.min()))
-    if len(used) < 2 or (used[1] - used[0]) <= max(len(used), 24 // length):
+    if len(used) < 2 or length * (used[1] - used[0]) <= max(length * len(used), _LONGEST_GAP):
         return []
     first, second = (_label(int(starts[row]), length) for row in used[:2])
     return [f"No payment has an origin between {first} and {second}. Check the dates in {first}."]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.limits import check_limit
 from xlactuary.triangle._arrangement import Arrangement
 from xlactuary.triangle._grid import MAX_PERIODS
@@ -17,6 +17,8 @@ _FEWEST_STEEP = 4
 _LASTING = 0.92  # incurred amounts level off, but increments still fall by this much at the later ages
 _LASTING_SHARE = 0.75  # of the link ratios at the later half of the ages
 _FEWEST_LASTING = 3
+# So many origins do not all skip an age, or all stop at one, merely because nothing was paid.
+_ORIGINS_BEYOND_CHANCE = 3
 
 
 def looks_incremental(values: Floats) -> bool:
@@ -79,12 +81,15 @@ def with_nil_periods(found: Arrangement) -> Arrangement:
     return replace(found, ages=replace(found.ages, numbers=every), values=values, positions=positions)
 
 
-def _were_asked_for(regular: Ints, ages: Floats, known: np.ndarray, reached: Ints) -> np.ndarray:
-    """An age that no origin has is a nil period, unless the list is complete around it, and so skips it."""
-    due = (ages <= reached[:, None]).sum(axis=0)
-    complete = (known.sum(axis=0) == due) & (due > 1)
-    following = np.minimum(np.searchsorted(ages, regular), len(ages) - 1)
-    return np.asarray(np.isin(regular, ages) | ~complete[following])
+def _were_asked_for(regular: Ints, ages: Floats, known: Flags, reached: Ints) -> Flags:
+    """An age that no origin has is a nil period, unless the list skips it or stops before it by design."""
+    counts, due = known.sum(axis=0), (ages <= reached[:, None]).sum(axis=0)
+    is_dense = np.array_equal(counts[np.isin(ages, regular)], due[np.isin(ages, regular)])
+    following = counts[np.minimum(np.searchsorted(ages, regular), len(ages) - 1)]
+    by_design = (following >= _ORIGINS_BEYOND_CHANCE) & (is_dense | (regular < ages[-1]))
+    # Past a skipped age, only the oldest origins can show that the list goes on skipping.
+    by_design |= np.logical_or.accumulate(by_design & ~np.isin(regular, ages)) & is_dense
+    return np.asarray(np.isin(regular, ages) | ~by_design)
 
 
 def _clock(found: Arrangement, ages: Ints) -> tuple[Ints, int] | None:

@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
+from xlactuary._base.arrays import Floats
 from xlactuary._tables.dates import date_readings
 from xlactuary._tables.periods import read_periods
 from xlactuary.triangle import _headings as headings
@@ -140,11 +141,17 @@ def _evident_roles(records: TableGrid) -> _Roles | None:
         if periods and valuations:
             if np.all(valuation_months(valuations, periods) > periods.starts):
                 return origin, when, amount
-        elif headings.age_resemblance(np.unique(_ages(times).numbers)) > Resemblance.NONE:
+        elif _run_like_ages(np.unique(_ages(times).numbers), dated=periods is not None):
             named = origins.is_text.all() if periods is None else periods.is_run or count == 1
             if named or ((origin, when) == tuple(used[:2]) and _is_numbered(records, origin, when)):
                 return origin, when, amount
     return None
+
+
+def _run_like_ages(ages: Floats, *, dated: bool) -> bool:
+    """A partial diagonal puts uneven ages, 9, 12, 21, 24, among those of dated origins."""
+    in_two_series = len(ages) > 2 and np.all(ages[2:] - ages[:-2] <= 12) and 0 < ages[0] <= 12
+    return headings.age_resemblance(ages) > Resemblance.NONE or bool(dated and in_two_series and 12 in ages)
 
 
 def _is_numbered(records: TableGrid, origin: int, when: int) -> bool:

@@ -163,6 +163,8 @@ def _read(
     latest_ages = cell_ages[np.arange(len(cell_ages)), found.lengths - 1]
     warnings = consistency.check_diagonal(found, ages, latest_ages)
     periods, valuation, doubts = consistency.place_in_time(found, said, latest_ages, _period(ages))
+    # The same triangle then gives the same sums to the last bit, whichever layout it came in.
+    found = replace(found, values=np.ascontiguousarray(found.values))
     for array in (ages, found.values, cell_ages):
         array.setflags(write=False)
     triangle = Triangle(

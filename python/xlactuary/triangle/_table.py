@@ -16,6 +16,7 @@ from xlactuary.triangle._long import read_long
 from xlactuary.triangle._titles import Statements, read_statements
 from xlactuary.triangle._wide import read_with_header, read_without_header
 
+_RECORD_WIDTH = 3  # origin, age and amount
 _LABEL_COLUMNS = 3  # searched for a word such as Total: line, company and origin
 
 
@@ -41,7 +42,7 @@ def arrange(
     said = read_statements(grid[:top], grid[top], grid[end:], incremental=incremental, year_start=year_start)
     body = _without_summaries(_without_units(cells, grid[top:end]))
     above = grid[top - 1] if top else None
-    names = above.labels() if above and above.is_text.sum() >= 3 else [""] * grid.numbers.shape[1]
+    names = above.labels() if above and above.is_text.sum() >= _RECORD_WIDTH else [""] * grid.numbers.shape[1]
     if len(body) and (found := read_long(body, names, said, incremental=bool(incremental))):
         if above and any(names):
             found = found.labelled_by(above[np.isin(above.positions[:, 1], found.labels[:, 1])])
@@ -83,7 +84,7 @@ def _first_row(cells: Cells, grid: TableGrid) -> int:
 
 def _is_header(row: Cells) -> bool:
     line = grid_of(row)[0]
-    if margins.is_worded_header(line) or (not line.is_number.any() and line.is_text.sum() >= 3):
+    if margins.is_worded_header(line) or (not line.is_number.any() and line.is_text.sum() >= _RECORD_WIDTH):
         return True
     ages = line.numbers[line.is_number]
     return not line.is_filled[0] and headings.age_resemblance(ages) == headings.Resemblance.STRONG
