@@ -2,23 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary import payout
-from xlactuary._base.arrays import Flags, Floats
-from xlactuary._base.checks import check_choice
+from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import Result, amount_text
-from xlactuary.development._origins import by_origin, origin_row
-from xlactuary.development._ultimates import ALMOST_NOTHING
+from xlactuary.development._origins import by_origin
 from xlactuary.payout._cash_flow import listed
+from xlactuary.review._choices import Choice, pick_ultimates
 from xlactuary.review._methods import (
     METHOD_NAMES,
-    MethodTable,
     check_match,
     loss_ratios_by_origin,
     method_table,
@@ -28,16 +25,11 @@ from xlactuary.review._selection import FactorSelection, select_factors
 if TYPE_CHECKING:
     from xlactuary.reserve import ReserveRange
 
-OWN_ULTIMATE, OWN_WEIGHTS = "Your ultimate", "Your weights"
-
 # Each bound trades a missed fault against a needless warning, and has a test in test_review.py.
 # Paid and incurred chain ladders further apart than this multiple, in total, cannot both be right.
 METHODS_APART = 1.25
 # Unequal weights that miss 100% by more than this were probably mistyped.
 WEIGHTS_OFF = 0.015
-
-Choice = str | float | Mapping[str, float]
-_KEYS = list(METHOD_NAMES)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -222,29 +214,7 @@ def review_reserve(
     table = method_table(selections, whole, ratios, basis)
 
     method = method or f"{list(selections)[-1]}_chain_ladder"
-    check_choice(method, _KEYS, "method")
-    thin = _almost_nothing_paid(selections["paid"], table) & method.endswith("chain_ladder")
-    picks: list[Choice] = [method] * thin.size
-    for row in np.flatnonzero(thin):
-        priced = whole is not None and np.isfinite(ratios[row])
-        picks[row] = method.replace("chain_ladder", "bf" if priced else "cape_cod")
-    places: dict[int, int] = {}
-    for place, (origin, choice) in enumerate((choices or {}).items()):
-        row = origin_row(triangle, origin, "choices", place)
-        picks[row], places[row], thin[row] = choice, place, False
-    if thin.any():
-        warnings.append(
-            f"Almost nothing is paid yet for {listed(triangle.origins, thin)}, so the default there is "
-            f"{METHOD_NAMES[str(picks[thin.argmax()])]}, not the chain ladder. Choose a method to confirm it."
-        )
-    selected = np.zeros((2, len(picks)))
-    for row, pick in enumerate(picks):
-        try:
-            selected[:, row] = _selected(pick, table, row, occurred[row])
-        except InputError as error:
-            argument = "choices" if row in places else "method"
-            reason = f"origin {triangle.origins[row]}: {error.reason}"
-            raise InputError(reason, argument=argument, index=places.get(row)) from None
+    picked = pick_ultimates(selections["paid"], table, occurred, method, choices or {})
     review = ReserveReview(
         selections["paid"],
         selections.get("incurred"),
@@ -252,12 +222,15 @@ def review_reserve(
         occurred,
         None if whole is None else whole * occurred,
         table.to_ultimate,
-        dict(zip(_KEYS, table.to_date.T, strict=True)),
-        tuple(map(_in_words, picks)),
-        *selected,
+        dict(zip(METHOD_NAMES, table.to_date.T, strict=True)),
+        picked.based_on,
+        picked.ultimates,
+        picked.still_to_occur,
         warnings=(),
     )
-    return replace(review, warnings=(*warnings, *table.warnings, *_doubts(review, picks)))
+    return replace(
+        review, warnings=(*picked.warnings, *warnings, *table.warnings, *_doubts(review, picked.choices))
+    )
 
 
 def _whole_premium(premium: Floats, occurred: Floats, earned: bool | None) -> Floats:
@@ -270,46 +243,7 @@ def _whole_premium(premium: Floats, occurred: Floats, earned: bool | None) -> Fl
     return premium / occurred if earned else premium
 
 
-def _almost_nothing_paid(paid: FactorSelection, table: MethodTable) -> Flags:
-    """By the bounds at which `development.ultimates` warns of the chain ladder."""
-    triangle, factors = paid.triangle, table.to_ultimate["paid"]
-    empty = (triangle.latest == 0) & (factors > 1 + ALMOST_NOTHING)
-    return np.asarray(empty | (factors * ALMOST_NOTHING > 1) | (2 * triangle.latest_ages <= triangle.ages[0]))
-
-
-def _selected(pick: Choice, table: MethodTable, row: int, occurred: float) -> tuple[float, float]:
-    """One origin's ultimate, and what is still to occur."""
-    if not isinstance(pick, str | Mapping):
-        if not (isinstance(pick, Real) and 0 <= pick < np.inf):
-            raise InputError("an ultimate must be a number, and not below zero")
-        return float(pick), float(pick) * (1 / occurred - 1)
-    weights = {pick: 1.0} if isinstance(pick, str) else pick
-    for key, weight in weights.items():
-        check_choice(key, _KEYS, "method")
-        if not (isinstance(weight, Real) and 0 <= weight < np.inf):
-            raise InputError("a weight must be a number, and not below zero")
-        if weight and np.isnan(table.to_date[row, _KEYS.index(key)]):
-            lacking = np.isnan(table.to_date[row, 1]) and key.startswith("incurred")
-            needs = "an incurred triangle" if lacking else "premium and an expected loss ratio"
-            raise InputError(f"{METHOD_NAMES[key]} needs {needs}")
-    shares = np.array([weights.get(key, 0) for key in _KEYS], dtype=float)
-    if not shares.any():
-        raise InputError("the weights are all zero; clear them for the default")
-    used = shares > 0
-    to_date, to_occur = (
-        float(np.average(amounts[row, used], weights=shares[used]))
-        for amounts in (table.to_date, table.still_to_occur)
-    )
-    return to_date, to_occur
-
-
-def _in_words(pick: Choice) -> str:
-    if isinstance(pick, str):
-        return METHOD_NAMES[pick]
-    return OWN_WEIGHTS if isinstance(pick, Mapping) else OWN_ULTIMATE
-
-
-def _doubts(review: ReserveReview, picks: list[Choice]) -> list[str]:
+def _doubts(review: ReserveReview, picks: tuple[Choice, ...]) -> list[str]:
     def off(pick: Choice) -> bool:
         weights = [weight for weight in pick.values() if weight] if isinstance(pick, Mapping) else [1]
         return len(set(weights)) > 1 and min(abs(sum(weights) / full - 1) for full in (1, 100)) > WEIGHTS_OFF
@@ -330,7 +264,7 @@ def _doubts(review: ReserveReview, picks: list[Choice]) -> list[str]:
         "Incurred is below paid for {}, so case reserves are negative.": [] if case is None else case < 0,
     }
     doubts = [text.format(listed(review.origins, flags)) for text, flags in cases.items() if any(flags)]
-    totals = [review.methods[key].sum() for key in _KEYS[:2]]
+    totals = [review.methods[key].sum() for key in ("paid_chain_ladder", "incurred_chain_ladder")]
     if review.incurred is not None and max(totals) > METHODS_APART * min(totals):
         doubts.append(
             f"The paid and incurred chain ladders are far apart, at {amount_text(totals[0])} and "

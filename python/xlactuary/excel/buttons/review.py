@@ -21,8 +21,8 @@ from xlactuary.excel.ranges import review as grids
 from xlactuary.excel.ranges.triangle import TriangleCells, triangle_to_paste
 from xlactuary.excel.report import show_reading, warn
 from xlactuary.review import FactorSelection, ReserveReview, review_reserve, select_factors
+from xlactuary.review._choices import OWN_ULTIMATE
 from xlactuary.review._methods import check_match
-from xlactuary.review._review import OWN_ULTIMATE
 from xlactuary.review._selection import USUAL_AVERAGES, last_whole_age, selection_ages
 
 # The formulas pair these ranges row by row and column by column.

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import amount_text
-from xlactuary._tables.cells import Rows, Value, locate
+from xlactuary._tables.cells import Value, locate
 from xlactuary._tables.dates import in_words, month_end, months_through
 from xlactuary.development._origins import by_origin
 from xlactuary.excel.buttons import review_names as names
@@ -113,7 +113,7 @@ def spread(book: Book, review: ReserveReview, *, simulated: bool) -> tuple[Write
     parts = reserve.variance.process, reserve.variance.parameter, reserve.variance.shock
     shares = [part / sum(parts) if reserve.sd else None for part in parts]
     variation = reserve.sd / reserve.mean if reserve.mean > 0 else None
-    amounts = np.linspace(*reserve.quantile([0.002, 0.998]), names.CURVE_POINTS)
+    amounts = np.linspace(reserve.quantile(0.002), reserve.quantile(0.998), names.CURVE_POINTS)
     writes |= {
         names.QUANTILES: p.beside(zip(quantiles, tvars, strict=True)),
         names.RANGE_FIGURES: [[each] for each in (reserve.mean, reserve.sd, variation, level, *shares)],
@@ -127,7 +127,7 @@ def spread(book: Book, review: ReserveReview, *, simulated: bool) -> tuple[Write
     if simulated:
         with simulating(book) as run:
             draws = Draws(reserve.simulate(run.trials, run.seed))
-        checks: Rows = [
+        checks = [
             [*draws.check_quantile(level, quantile), *draws.check_tvar(level, tvar)]
             for level, quantile, tvar in zip(p.values, quantiles, tvars, strict=True)
         ]

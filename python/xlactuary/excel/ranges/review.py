@@ -15,7 +15,7 @@ from xlactuary._tables.cells import Cells, Index, Rows, Value, keyword
 from xlactuary.development._links import link_amounts
 from xlactuary.development._origins import origin_row
 from xlactuary.review import METHOD_NAMES
-from xlactuary.review._review import OWN_ULTIMATE, Choice
+from xlactuary.review._choices import OWN_ULTIMATE, Choice
 from xlactuary.triangle import Triangle
 
 ORIGIN, OWN_METHOD, OWN_LOSS_RATIO, REASON = "Origin", "Your method", "Your expected loss ratio", "Reason"

@@ -17,6 +17,7 @@ from xlactuary.excel.templates.review_parts import (
     DAY,
     MONEY_WIDTH,
     RATIO,
+    TOTAL,
     WIDE_SCALE,
     OriginRows,
     letter,
@@ -27,6 +28,7 @@ from xlactuary.excel.templates.review_parts import (
 )
 from xlactuary.excel.templates.review_summary import CHART_CELL, PERCENTILE_ROWS, add_summary_sheet
 from xlactuary.excel.templates.review_ultimates import add_part_year_workings, add_ultimates_sheet
+from xlactuary.excel.templates.review_workings import FURTHER_PERIODS, TAIL_PERIODS, add_workings
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, NAVY, ORANGE, PERCENT, RED, Role
 from xlactuary.reserve import BENCHMARKS
@@ -50,8 +52,8 @@ _TRIANGLES = Factors(names.PAID, _PAID_ROWS), Factors(names.INCURRED, _INCURRED_
 def _lay_out(layout: Layout) -> None:
     summary = add_summary_sheet(layout, _TRIANGLES, _PART_YEAR_ROWS)
     _add_data(layout)
-    for each in names.TRIANGLES:
-        _add_triangle(layout, each)
+    for pasted in names.TRIANGLES:
+        _add_triangle(layout, pasted)
     factor_sheets = [review_factors.add_factors_sheet(layout, each) for each in _TRIANGLES]
     add_ultimates_sheet(layout, _TRIANGLES, _PART_YEAR_ROWS)
     _add_cash_flow(layout)
@@ -156,11 +158,10 @@ def _add_cash_flow(layout: Layout) -> None:
     by_year.append(Column("Present value", None, AMOUNT))
     sheet.table("A9", by_year, names.YEARS, name=names.CASH_FLOW)
     total = 10 + names.YEARS
-    look = {"bold": True, "top": 1, "top_color": NAVY}
-    sheet.put(f"A{total}", "Total", **look)
+    sheet.put(f"A{total}", "Total", **TOTAL)
     for column in "BC":
         sheet.put(
-            f"{column}{total}", Formula(f"=SUM({column}10:{column}{total - 1})"), num_format=AMOUNT, **look
+            f"{column}{total}", Formula(f"=SUM({column}10:{column}{total - 1})"), num_format=AMOUNT, **TOTAL
         )
     sheet.name("cash_flow_total", f"B{total}")
 
@@ -231,7 +232,7 @@ def _add_workings(layout: Layout) -> None:
         span=LEAST_COLUMNS + 1,
     )
     for each in _TRIANGLES:
-        review_factors.add_workings(sheet, each)
+        add_workings(sheet, each)
     add_part_year_workings(sheet, _PART_YEAR_ROWS)
     notes = {
         "Reviewed": (names.DESCRIPTION, "General"),
@@ -255,10 +256,8 @@ def _add_points(layout: Layout) -> Sheet:
     sheet.table("A1", curve, names.CURVE_POINTS, name=names.CURVE)
     booked = [Column("Booked", "booked_amount"), Column("Its probability", "booked_probability")]
     sheet.table("C1", booked, 1, name=names.BOOKED_POINT)
-    periods = Column(
-        "Further periods", review_factors.FURTHER_PERIODS, values=range(1, review_factors.TAIL_PERIODS + 1)
-    )
-    sheet.table("E1", [periods], review_factors.TAIL_PERIODS)
+    periods = Column("Further periods", FURTHER_PERIODS, values=range(1, TAIL_PERIODS + 1))
+    sheet.table("E1", [periods], TAIL_PERIODS)
     title = f'=IF({CURRENT},"Distribution of the unpaid amount","Out of date: press Solve")'
     sheet.table("F1", [Column("Title", values=Formula(title))], 1)
     return sheet

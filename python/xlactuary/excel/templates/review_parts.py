@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_rowcol_to_cell
 
@@ -19,6 +20,7 @@ MONEY_WIDTH = 14.5
 # The scale at which twelve such columns fit across a page.
 WIDE_SCALE = 70
 _BLUE_ROWS = 14
+TOTAL: dict[str, Any] = {"bold": True, "top": 1, "top_color": NAVY}
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,8 @@ def totals(sheet: Sheet, rows: OriginRows, columns: Sequence[Column], formulas: 
         text = formulas.get(letter(place))
         text = f"SUM({rows.column(letter(place))})" if text == "SUM" else text
         content = "Total" if place == 0 else text and Formula(f"={text}")
-        look = {"num_format": column.number_format, "align": column.align, "top": 1, "top_color": NAVY}
-        sheet.put(f"{letter(place)}{rows.total}", content, Role.RESULT, bold=True, **look)
+        look = {"num_format": column.number_format, "align": column.align}
+        sheet.put(f"{letter(place)}{rows.total}", content, Role.RESULT, **look, **TOTAL)
 
 
 def when(sheet: Sheet, cells: str, condition: str, **look: object) -> None:

@@ -1,5 +1,7 @@
 """The review's first sheet: the answer on one page."""
 
+from typing import Any
+
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.review_names import ORIGINS
 from xlactuary.excel.templates.layout import Layout
@@ -9,13 +11,14 @@ from xlactuary.excel.templates.review_parts import (
     MONEY_WIDTH,
     RATIO,
     STALE,
+    TOTAL,
     OriginRows,
     each_origin,
     totals,
     when,
 )
 from xlactuary.excel.templates.review_ultimates import BASIS, CHOICES, METHODS, TAB
-from xlactuary.excel.templates.sheet import Column, Formula, Sheet
+from xlactuary.excel.templates.sheet import Column, Content, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, NAVY, RED, Role
 from xlactuary.review import METHOD_NAMES
 
@@ -24,6 +27,7 @@ CHART_CELL = "E20"
 _ROWS = OriginRows("Summary", 35)
 # A difference of this share of the ultimate is no rounding error.
 _TOLERANCE = "1E-9"
+_ANSWER: dict[str, Any] = {"bold": True, "bg_color": "#EEF1F6", "font_color": NAVY}
 
 
 def _solved(reference: str) -> str:
@@ -84,7 +88,7 @@ def _live_warnings(triangles: tuple[Factors, Factors]) -> str:
 def _add_answer(sheet: Sheet) -> None:
     total = _ROWS.total
     known = 'IF({0}="","no incurred",{0})'.format
-    lines = [
+    lines: list[tuple[Content, str | None, str]] = [
         ("Selected ultimate", "selected_ultimate", f"F{total}"),
         ("Paid to date", None, f"B{total}"),
         ("Case reserves", "case_reserves", known(f"C{total}")),
@@ -102,7 +106,7 @@ def _add_answer(sheet: Sheet) -> None:
     for column, heading in zip("ABC", ("The answer", None, "Amount"), strict=True):
         sheet.put(f"{column}8", heading, Role.HEADER, align="right" if column == "C" else "left")
     for row, (label, name, formula) in enumerate(lines, 9):
-        look = {"bold": True, "bg_color": "#EEF1F6", "font_color": NAVY} if name == "unpaid" else {}
+        look = _ANSWER if name == "unpaid" else {}
         sheet.put(f"A{row}", label, **look)
         sheet.put(f"B{row}", None, **look)
         sheet.put(f"C{row}", Formula(f"={formula}"), num_format=AMOUNT, align="right", **look)
@@ -118,7 +122,7 @@ def _add_comparison(sheet: Sheet) -> None:
     for row, (label, column) in enumerate(
         zip([*METHOD_NAMES.values(), "Selected"], "BCDEFGHI", strict=True), 9
     ):
-        look = {"bold": True, "top": 1, "top_color": NAVY} if column == "I" else {}
+        look = TOTAL if column == "I" else {}
         ultimate = f"{TAB}!{column}{METHODS.total}"
         sheet.put(f"E{row}", label, **look)
         sheet.put(f"F{row}", None, **look)

@@ -25,7 +25,7 @@ from xlactuary.excel.templates.review_parts import (
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, Role
 from xlactuary.review import METHOD_NAMES
-from xlactuary.review._review import OWN_ULTIMATE, OWN_WEIGHTS
+from xlactuary.review._choices import OWN_ULTIMATE, OWN_WEIGHTS
 
 TAB = "Ultimates"
 METHODS = OriginRows(TAB, 8)
