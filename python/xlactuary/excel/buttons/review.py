@@ -14,7 +14,7 @@ from xlactuary._tables.tables import up_to_last
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons import review_results as results
 from xlactuary.excel.buttons.action import Buttons, Outcome
-from xlactuary.excel.buttons.review_data import Data, check_continuity, read_data
+from xlactuary.excel.buttons.review_data import ReviewData, check_continuity, read_data
 from xlactuary.excel.buttons.review_names import AGES, ORIGINS, TRIANGLES, TriangleNames
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges import review as grids
@@ -41,8 +41,8 @@ class _Typed:
     """What is typed on one triangle's factors sheet."""
 
     tail_from: float | None
-    selected: grids.Entries
-    exclusions: grids.Entries
+    selected: grids.GridEntries
+    exclusions: grids.GridEntries
 
 
 def solve(book: Book) -> Outcome:
@@ -145,7 +145,7 @@ def _select(book: Book, each: TriangleNames, found: TriangleCells, typed: _Typed
 
 
 def _review(
-    book: Book, data: Data, selections: dict[TriangleNames, FactorSelection], entries: grids.Entries
+    book: Book, data: ReviewData, selections: dict[TriangleNames, FactorSelection], entries: grids.GridEntries
 ) -> ReserveReview:
     origins, method, basis = data.paid.origins, book.read(names.METHOD), book.read(names.PREMIUM_BASIS)
     choices, choice_cells = grids.read_choices(entries, origins)

@@ -22,7 +22,7 @@ from xlactuary.triangle import Triangle
 
 
 @dataclass(frozen=True)
-class Data:
+class ReviewData:
     """`triangles` holds the paid one, and the incurred one if there is one."""
 
     triangles: dict[names.TriangleNames, TriangleCells]
@@ -35,7 +35,7 @@ class Data:
         return self.triangles[names.PAID].triangle
 
 
-def read_data(book: Book) -> Data:
+def read_data(book: Book) -> ReviewData:
     dated, payments = book.read(names.VALUATION), book.read(names.PAYMENTS)
     valuation = None if dated.is_blank else read_date(dated)
     if valuation is not None and months_through(valuation) % 1:
@@ -67,7 +67,7 @@ def read_data(book: Book) -> Data:
     premium, cells = read_by_origin(book.read(names.PREMIUM))
     if isinstance(premium, np.ndarray):
         raise cells.error("needs each origin beside its premium, in two columns")
-    return Data(triangles, valuation or triangles[names.PAID].triangle.valuation, premium, cells)
+    return ReviewData(triangles, valuation or triangles[names.PAID].triangle.valuation, premium, cells)
 
 
 def _sum_payments(book: Book, payments: Cells, dated: Cells) -> TriangleCells:
@@ -120,7 +120,7 @@ def _at_valuation(
 
 
 def check_continuity(
-    book: Book, data: Data, judgements: list[Cells], own_ultimates: dict[int, Cells]
+    book: Book, data: ReviewData, judgements: list[Cells], own_ultimates: dict[int, Cells]
 ) -> None:
     """Judgements carry over a roll forward or a correction. For other data the user must say so."""
     before, latest = book.read(names.PAID.as_read), book.read(names.LATEST)

@@ -11,7 +11,7 @@ from xlactuary._tables.dates import in_words, month_end, months_through
 from xlactuary.development._origins import by_origin
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.percentiles import read_percentiles
-from xlactuary.excel.buttons.review_data import Data
+from xlactuary.excel.buttons.review_data import ReviewData
 from xlactuary.excel.buttons.simulation_check import NOT_SIMULATED, Draws, simulating
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges.reserve import read_benchmark
@@ -23,7 +23,7 @@ Writes = dict[str, object]
 _PERIODS = {months: name for name, months in names.PERIODS.items()}
 
 
-def basis(review: ReserveReview, data: Data) -> Writes:
+def basis(review: ReserveReview, data: ReviewData) -> Writes:
     """What the formulas for the ultimates start from."""
     paid, absent = data.paid, [None] * len(review.origins)
     incurred = absent if review.incurred is None else review.incurred.triangle.latest
@@ -40,14 +40,14 @@ def basis(review: ReserveReview, data: Data) -> Writes:
     }
 
 
-def _description(review: ReserveReview, data: Data) -> str:
+def _description(review: ReserveReview, data: ReviewData) -> str:
     kind = "Policy" if review.basis.startswith("P") else "Accident"
     period = _PERIODS[data.paid.origin_months or 12]
     when = "with no valuation date" if data.valuation is None else f"valued at {in_words(data.valuation)}"
     return f"{kind} {period}s {review.origins[0]} to {review.origins[-1]}, {when}"
 
 
-def headline(review: ReserveReview, data: Data) -> list[str]:
+def headline(review: ReserveReview, data: ReviewData) -> list[str]:
     ultimate, unpaid = amount_text(review.ultimates.sum()), amount_text(review.unpaid.sum())
     if review.ibnr is not None and review.case_reserves is not None:
         case, ibnr = amount_text(review.case_reserves.sum()), amount_text(review.ibnr.sum())
@@ -58,7 +58,7 @@ def headline(review: ReserveReview, data: Data) -> list[str]:
     return lines
 
 
-def cash_flow(book: Book, review: ReserveReview, data: Data) -> tuple[Writes, str, int]:
+def cash_flow(book: Book, review: ReserveReview, data: ReviewData) -> tuple[Writes, str, int]:
     """The writes, a line for the summary, and the number of periods."""
     rates, terms = (book.read(name).flattened() for name in (names.RATES, names.TERMS))
     given = rates.filled[:, 0]

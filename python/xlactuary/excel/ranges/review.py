@@ -37,7 +37,7 @@ class Places:
 
 
 @dataclass(frozen=True)
-class Entries:
+class GridEntries:
     """A grid's filled cells, by the row of their origin and the column of their heading in today's data."""
 
     grid: Cells
@@ -68,7 +68,7 @@ def has_tail_from(selected: Cells, age: float) -> bool:
     return bool(selected.filled[1, labels == keyword(period_labels(np.array([age]))[0])].any())
 
 
-def read_entries(grid: Cells, headings: Sequence[str], triangle: Triangle | None = None) -> Entries:
+def read_entries(grid: Cells, headings: Sequence[str], triangle: Triangle | None = None) -> GridEntries:
     """The first row holds headings, and with a `triangle` the first column holds origins."""
     grid.refuse_errors()
     left = int(triangle is not None)
@@ -85,7 +85,7 @@ def read_entries(grid: Cells, headings: Sequence[str], triangle: Triangle | None
         row = 0 if triangle is None else _origin(triangle, grid.take([down], [0]).text(), cell)
         if cells.setdefault((row, known.index(keyword(heading))), cell) is not cell:
             raise cell.error("has the same labels as another entry; clear one of them")
-    return Entries(grid, headings, None if triangle is None else triangle.origins, cells)
+    return GridEntries(grid, headings, None if triangle is None else triangle.origins, cells)
 
 
 def _origin(triangle: Triangle, label: str, cell: Cells) -> int:
@@ -117,7 +117,7 @@ def read_method(cell: Cells) -> str | None:
     return None if name is None else _KEYS[name]
 
 
-def selected_cells(entries: Entries) -> list[Cells]:
+def selected_cells(entries: GridEntries) -> list[Cells]:
     """The cell of each period's selection: where it was typed, or else where it would be."""
     width = entries.grid.shape[1]
     return [
@@ -126,13 +126,13 @@ def selected_cells(entries: Entries) -> list[Cells]:
     ]
 
 
-def typed_factors(entries: Entries) -> list[float | None]:
+def typed_factors(entries: GridEntries) -> list[float | None]:
     """One for each period, and last the tail."""
     typed = {column: live_number(cell) for (_, column), cell in entries.cells.items()}
     return [typed.get(column) for column in range(len(entries.headings))]
 
 
-def marked_ratios(entries: Entries, triangle: Triangle) -> list[tuple[str, float]]:
+def marked_ratios(entries: GridEntries, triangle: Triangle) -> list[tuple[str, float]]:
     paired = np.isfinite(link_amounts(triangle)[0])
     for (row, column), cell in entries.cells.items():
         if str(cell.raw[0, 0]).casefold() != MARK:
@@ -142,7 +142,7 @@ def marked_ratios(entries: Entries, triangle: Triangle) -> list[tuple[str, float
     return [(triangle.origins[row], float(triangle.ages[column])) for row, column in entries.cells]
 
 
-def under(entries: Entries, *headings: str) -> dict[int, dict[str, Cells]]:
+def under(entries: GridEntries, *headings: str) -> dict[int, dict[str, Cells]]:
     """The cells under these headings, by the row of their origin."""
     found: dict[int, dict[str, Cells]] = {}
     for (row, column), cell in entries.cells.items():
@@ -151,7 +151,7 @@ def under(entries: Entries, *headings: str) -> dict[int, dict[str, Cells]]:
     return found
 
 
-def read_choices(entries: Entries, origins: Sequence[str]) -> tuple[dict[str, Choice], Places]:
+def read_choices(entries: GridEntries, origins: Sequence[str]) -> tuple[dict[str, Choice], Places]:
     choices: dict[str, Choice] = {}
     places = []
     for row, cells in under(entries, *_KEYS, OWN_ULTIMATE, OWN_METHOD).items():
@@ -176,7 +176,7 @@ def _not_negative(cell: Cells) -> float:
 
 
 def read_loss_ratios(
-    entries: Entries, shared: Cells, origins: Sequence[str]
+    entries: GridEntries, shared: Cells, origins: Sequence[str]
 ) -> tuple[dict[str, float], Places]:
     """An origin's own expected loss ratio, or else the shared one."""
     own = {row: cells[OWN_LOSS_RATIO] for row, cells in under(entries, OWN_LOSS_RATIO).items()}

@@ -11,7 +11,7 @@ from xlactuary.excel.templates import review_factors
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template
-from xlactuary.excel.templates.review_factors import WORKING_ROWS, WORKINGS, Factors
+from xlactuary.excel.templates.review_factors import WORKING_ROWS, WORKINGS, FactorSheet
 from xlactuary.excel.templates.review_parts import (
     CURRENT,
     DAY,
@@ -46,7 +46,7 @@ _SHORT = '[>=1000000000]0.0#,,,"bn";[>=1000000]0.0#,,"m";#,##0'
 _PAID_ROWS = OriginRows(WORKINGS, 6)
 _INCURRED_ROWS = _PAID_ROWS.below(gap=WORKING_ROWS)
 _PART_YEAR_ROWS = _INCURRED_ROWS.below(gap=WORKING_ROWS)
-_TRIANGLES = Factors(names.PAID, _PAID_ROWS), Factors(names.INCURRED, _INCURRED_ROWS)
+_TRIANGLES = FactorSheet(names.PAID, _PAID_ROWS), FactorSheet(names.INCURRED, _INCURRED_ROWS)
 
 
 def _lay_out(layout: Layout) -> None:

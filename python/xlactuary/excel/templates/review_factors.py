@@ -38,7 +38,7 @@ _CHARTED = {
 
 
 @dataclass(frozen=True)
-class Factors:
+class FactorSheet:
     """One triangle's ranges, and where its amounts lie among the workings."""
 
     names: TriangleNames
@@ -77,7 +77,7 @@ def across(
         sheet.put(f"{letter(column)}{row}", content, num_format=number_format, align="right", **look)
 
 
-def add_factors_sheet(layout: Layout, factors: Factors) -> Sheet:
+def add_factors_sheet(layout: Layout, factors: FactorSheet) -> Sheet:
     names = factors.names
     sheet = layout.sheet(
         factors.tab,
@@ -105,7 +105,7 @@ def add_factors_sheet(layout: Layout, factors: Factors) -> Sheet:
     return sheet
 
 
-def _add_averages(sheet: Sheet, factors: Factors) -> None:
+def _add_averages(sheet: Sheet, factors: FactorSheet) -> None:
     age = factors.age
     sheet.put(f"A{_HEADER}", "Averages", Role.HEADER, align="left")
     for column in range(1, AGES + 1):
@@ -142,13 +142,13 @@ def _add_averages(sheet: Sheet, factors: Factors) -> None:
     across(sheet, DEFAULT, "Default", default, LINK)
 
 
-def _chosen_average(factors: Factors, column: int) -> str:
+def _chosen_average(factors: FactorSheet, column: int) -> str:
     own, last = letter(column), CURVES - 1
     average = f'IF({factors.names.average}="",1,MATCH({factors.names.average},{_AVERAGE_LABELS},0))'
     return f"INDEX({own}{AVERAGES}:{own}{last},{average})"
 
 
-def _average(factors: Factors, column: int, average: str, latest: int | None) -> str:
+def _average(factors: FactorSheet, column: int, average: str, latest: int | None) -> str:
     own = letter(column)
     ratios, kept = RATIOS.column(own), f'({_MARKS.column(own)}<>"{MARK}")'
     if average == "volume":
@@ -169,7 +169,7 @@ def _average(factors: Factors, column: int, average: str, latest: int | None) ->
     return f'IFERROR({formulas[average]},"n/a")'
 
 
-def _add_selection(sheet: Sheet, factors: Factors) -> None:
+def _add_selection(sheet: Sheet, factors: FactorSheet) -> None:
     def where_aged(formula: str) -> Callable[[int], str]:
         """In `formula`, @ is the column's letter and # the next one's."""
         return lambda column: (
@@ -209,7 +209,7 @@ def _add_selection(sheet: Sheet, factors: Factors) -> None:
     sheet.name(factors.checks, f"B{_CHECK}", 1, AGES)
 
 
-def _add_ratios(sheet: Sheet, factors: Factors) -> None:
+def _add_ratios(sheet: Sheet, factors: FactorSheet) -> None:
     sheet.heading(f"A{RATIOS.header - 1}", "Link ratios")
     sheet.heading(f"A{_MARKS.header - 1}", f"Ratios to leave out: type {MARK}")
     for rows in (RATIOS, _MARKS):
@@ -237,7 +237,7 @@ def _add_ratios(sheet: Sheet, factors: Factors) -> None:
     sheet.name(factors.names.exclusions, f"A{_MARKS.header}", ORIGINS + 1, AGES)
 
 
-def add_chart(sheet: Sheet, points: Sheet, factors: Factors, left: int) -> None:
+def add_chart(sheet: Sheet, points: Sheet, factors: FactorSheet, left: int) -> None:
     """`points` repeats the last period to fill its rows, since a chart would draw empty text as zero."""
     kind, tab = factors.names.kind, f"'{factors.tab}'!"
     period = f"MAX(1,MIN(ROWS(A$2:A{{row}}),COUNT({factors.ages})-1))"

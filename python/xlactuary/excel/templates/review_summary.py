@@ -5,7 +5,7 @@ from typing import Any
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.review_names import ORIGINS
 from xlactuary.excel.templates.layout import Layout
-from xlactuary.excel.templates.review_factors import FAR_OFF, INVALID, WORKINGS, Factors
+from xlactuary.excel.templates.review_factors import FAR_OFF, INVALID, WORKINGS, FactorSheet
 from xlactuary.excel.templates.review_parts import (
     CURRENT,
     MONEY_WIDTH,
@@ -35,7 +35,9 @@ def _solved(reference: str) -> str:
     return f'IF({CURRENT},IF({reference}="","",{reference}),"{STALE}")'
 
 
-def add_summary_sheet(layout: Layout, triangles: tuple[Factors, Factors], workings: OriginRows) -> Sheet:
+def add_summary_sheet(
+    layout: Layout, triangles: tuple[FactorSheet, FactorSheet], workings: OriginRows
+) -> Sheet:
     sheet = layout.sheet(
         _ROWS.sheet,
         "Reserve review",
@@ -62,7 +64,7 @@ def add_summary_sheet(layout: Layout, triangles: tuple[Factors, Factors], workin
     return sheet
 
 
-def _live_warnings(triangles: tuple[Factors, Factors]) -> str:
+def _live_warnings(triangles: tuple[FactorSheet, FactorSheet]) -> str:
     """What cannot wait for Solve, since the ultimates have already moved."""
     stale = (
         f'IF(COUNT({names.INTERPOLATED})>0,"Factors between the selected ages come from Solve, so every '

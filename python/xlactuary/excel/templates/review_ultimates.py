@@ -9,7 +9,7 @@ from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.review_names import ORIGINS
 from xlactuary.excel.ranges.review import CHOICE_HEADINGS, ORIGIN
 from xlactuary.excel.templates.layout import Layout
-from xlactuary.excel.templates.review_factors import WORKINGS, Factors
+from xlactuary.excel.templates.review_factors import WORKINGS, FactorSheet
 from xlactuary.excel.templates.review_parts import (
     LINK,
     MONEY_WIDTH,
@@ -61,7 +61,9 @@ def _chosen(figures: str, own: str) -> str:
     )
 
 
-def add_ultimates_sheet(layout: Layout, triangles: tuple[Factors, Factors], workings: OriginRows) -> None:
+def add_ultimates_sheet(
+    layout: Layout, triangles: tuple[FactorSheet, FactorSheet], workings: OriginRows
+) -> None:
     sheet = layout.sheet(
         TAB,
         "Ultimates by method, and the selection",
@@ -86,7 +88,7 @@ def add_ultimates_sheet(layout: Layout, triangles: tuple[Factors, Factors], work
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{BASIS.total}"})
 
 
-def _add_methods(sheet: Sheet, paid: Factors) -> None:
+def _add_methods(sheet: Sheet, paid: FactorSheet) -> None:
     def projected(latest: str, factor: str, expected: str) -> str:
         return f"{latest}{{b}}+{expected}*(1-1/{factor}{{b}})"
 
@@ -156,10 +158,10 @@ def _add_choices(sheet: Sheet) -> None:
     sheet.name(names.CHOICES, f"A{CHOICES.header}", ORIGINS + 1, len(CHOICE_HEADINGS) + 1)
 
 
-def _add_basis(sheet: Sheet, triangles: tuple[Factors, Factors], workings: OriginRows) -> None:
+def _add_basis(sheet: Sheet, triangles: tuple[FactorSheet, FactorSheet], workings: OriginRows) -> None:
     sheet.heading(f"A{BASIS.header - 1}", "What the methods rest on")
 
-    def factor(heading: str, factors: Factors, latest: str, column: str) -> Column:
+    def factor(heading: str, factors: FactorSheet, latest: str, column: str) -> Column:
         def formula(place: int) -> str:
             between = f"{WORKINGS}!{column}{workings.first + place}"
             own = f"INDEX({factors.to_ultimate},MATCH(B{{b}},{factors.ages},0))"

@@ -20,7 +20,7 @@ from xlactuary.excel.templates.review_factors import (
     RATIOS,
     SCALED_UP,
     SIGN,
-    Factors,
+    FactorSheet,
     K,
     across,
 )
@@ -32,7 +32,7 @@ TAIL_PERIODS = 100
 FURTHER_PERIODS = "further_periods"
 
 
-def add_workings(sheet: Sheet, factors: Factors) -> None:
+def add_workings(sheet: Sheet, factors: FactorSheet) -> None:
     """The triangle as Solve read it, and the steps behind the curves and the check on each selection."""
     rows, tab = factors.amounts, f"'{factors.tab}'!"
     sheet.heading(f"A{rows.header - 1}", f"{factors.names.kind.capitalize()}, cumulative, by age in months")
