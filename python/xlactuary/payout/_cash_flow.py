@@ -193,6 +193,6 @@ def run_off(
 
 def listed(origins: Sequence[str], flags: ArrayLike) -> str:
     """The flagged origins, for a sentence."""
-    names = [origins[place] for place in np.flatnonzero(flags)]
+    names = [origins[place] for place in np.flatnonzero(flags).tolist()]
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
     return f"origin{'s' * (len(names) > 1)} {', '.join(names[:5])}{more}"

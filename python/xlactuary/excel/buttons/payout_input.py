@@ -54,7 +54,9 @@ def _asking_for_the_kind(book: Book, cells: Cells) -> Iterator[None]:
             if book.has(names.KIND):
                 remedy = f'if they are {error.kind}, choose that beside "{KIND_LABEL}"'
             else:
-                remedy = f"enter the share paid within each period; a new workbook takes {error.kind}"
+                remedy = (
+                    f"enter the share paid within each period, or start a workbook that takes {error.kind}"
+                )
             raise cells.error(f"{error.finding}; {remedy}", error.index) from None
 
 

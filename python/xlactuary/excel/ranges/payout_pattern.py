@@ -155,6 +155,7 @@ def show_pattern(cells: Cells, values: Floats, kind: str, ages: Floats, basis: s
 
 def show_uncertainties(cells: Cells, values: Floats) -> None:
     """NaN is a blank."""
-    line = f"Relative uncertainties from {np.nanmin(values):.4g} to {np.nanmax(values):.4g}"
+    low, high = np.nanmin(values), np.nanmax(values)
+    line = f"All {low:.4g}" if low == high else f"From {low:.4g} to {high:.4g}"
     blanks = int(np.isnan(values).sum())
     show_reading(cells, line + (f"; {blanks} left blank take the value above" if blanks else ""))

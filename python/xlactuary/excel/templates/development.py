@@ -60,7 +60,7 @@ def _add_triangle(layout: Layout) -> None:
         "The triangle",
         "Clear the blue area and paste your paid triangle as values: one row an origin, under the ages in "
         "months. A blank is missing, and a zero is an amount. Set the options and press Solve.",
-        [FIRST_WIDTH] + [12] * _AGES,
+        [FIRST_WIDTH] + [14] * _AGES,
         landscape=True,
         span=11,
     )

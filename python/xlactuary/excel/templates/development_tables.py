@@ -24,7 +24,7 @@ HINT = {"text_wrap": False, "valign": "bottom", "align": "left", "indent": 1}
 
 def print_across_pages(sheet: Sheet) -> None:
     """A wide table goes on over further pages, each with the origins, instead of shrinking to fit."""
-    sheet.worksheet.set_print_scale(66)  # twelve ages to a page
+    sheet.worksheet.set_print_scale(60)  # eleven columns of billions to a page
     sheet.worksheet.repeat_columns(0)
 
 
@@ -88,12 +88,12 @@ def add_ultimates(layout: Layout) -> None:
         Column("Unpaid, for accidents to date", None, AMOUNT),
         Column("Discount on unpaid", None, FACTOR),
         Column("Present value of unpaid", None, AMOUNT),
-        Column("Chain-ladder ultimate", None, AMOUNT),
+        Column("Chain-ladder\nultimate", None, AMOUNT),
     ]
     sheet.table("A6", columns, ORIGINS, name=names.ULTIMATES)
     more = [
         Column("Chain-ladder factor", None, _LARGE_FACTOR),
-        Column("Ultimate still to occur", None, AMOUNT),
+        Column("Ultimate still\nto occur", None, AMOUNT),
     ]
     sheet.table("J6", more, ORIGINS, name=names.MORE_BY_ORIGIN)
     sheet.put("A5", "Total", bold=True)
@@ -145,7 +145,7 @@ def add_cash_flow(layout: Layout) -> None:
         "Cash flow by origin",
         "Cash flow by origin",
         "Payments by calendar year.",
-        [FIRST_WIDTH] + [12] * _YEARS,
+        [FIRST_WIDTH] + [14] * _YEARS,
         landscape=True,
         span=1,
     )

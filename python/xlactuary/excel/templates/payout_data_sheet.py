@@ -143,7 +143,7 @@ def _chart_columns() -> list[Column]:
 
 
 def _add_summary(sheet: Sheet, payout: PayoutBook, wording: PayoutWording) -> None:
-    sheet.put("A5", "Data is")
+    sheet.put("A5", "Name")
     sheet.text_field("C5:I5", names.TITLE, wording.example_name)
     sheet.field("A6", "Smoothing weight", names.SMOOTHING, wording.example_smoothing, span=2)
     sheet.field("A7", "Chosen by auto", names.CHOSEN_SMOOTHING, None, "0.00E+00", Role.RESULT, span=2)
