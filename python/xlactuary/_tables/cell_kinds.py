@@ -97,18 +97,16 @@ def read_contents(value: Any, default_mark: DecimalMark | None, name: str) -> Co
             return body
         edges = _classify(_as_grid([*value[:start], *value[start + len(floats) :]]), default_mark)
         if edges.kinds.shape[1] == floats.shape[1] and body.stored is floats:
-            pairs = (
-                (edges.raw, np.empty(floats.shape, object)),
-                (edges.kinds, body.kinds),
-                (edges.numbers, floats),
-            )
-            stored, kinds, numbers = (
-                np.concatenate([ends[:start], middle, ends[start:]]) for ends, middle in pairs
-            )
+            stored = _between(edges.raw, start, np.empty(floats.shape, object))
+            kinds, numbers = _between(edges.kinds, start, body.kinds), _between(edges.numbers, start, floats)
             return Contents(stored, kinds, numbers, floats_apart=True)
     grid = _as_grid(value)
     check_limit(grid.size, MAX_CELLS, "cells", argument=name)
     return _classify(grid, default_mark)
+
+
+def _between(edges: Stored, start: int, middle: Stored) -> Stored:
+    return np.concatenate([edges[:start], middle, edges[start:]])
 
 
 def _as_grid(value: Any) -> Stored:

@@ -118,7 +118,7 @@ def read_times(cells: Cells) -> Floats | None:
         return periods.midpoints
     if not (cells.filled.all() and dates.holds_dates(cells)):
         return None
-    return np.array([dates.months_through(day) for day in dates.read_dates(cells)[0].tolist()]) / 12
+    return np.array([dates.months_through(day) / 12 for day in dates.read_dates(cells)[0].tolist()])
 
 
 def names_fiscal_years(text: str) -> bool:

@@ -59,8 +59,7 @@ def with_nil_periods(found: Arrangement) -> Arrangement:
     if not earlier.size:
         return found
     step = np.gcd.reduce(earlier - earlier[0], initial=period)
-    first_age = (starts[:, None] + ages < latest) & known
-    first_age = int(ages[first_age.any(axis=0)][0])
+    first_age = int(ages[np.any((starts[:, None] + ages < latest) & known, axis=0)][0])
     check_limit((latest - starts.min()) / step, MAX_PERIODS, "ages", argument="table")
     regular = np.arange(first_age, latest - starts.min() + 1, step)
     regular = regular[_were_asked_for(regular, ages, known, latest - starts)]
