@@ -15,6 +15,9 @@ def test_a_new_file_gets_the_usual_permissions_and_nothing_else_is_left(tmp_path
     assert sorted(os.listdir(tmp_path)) == ["new", "usual"]
 
 
+@pytest.mark.skipif(
+    os.name == "nt", reason="Windows needs a privilege for links, and has no such permissions"
+)
 def test_a_replaced_file_keeps_its_permissions_and_its_links(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.write_bytes(b"old")

@@ -13,7 +13,25 @@ from xlactuary.excel import templates
 from xlactuary.excel.buttons import buttons_of
 from xlactuary.excel.hosts.file import FileBook
 
+# Charts and workings hold small differences between probabilities, which keep the rounding of the large ones:
+# up to 5e-12 in the tail of an FFT.
+ABSOLUTE = 1e-10
 SOLVED = [template.name for template in templates.templates() if "solve" in buttons_of(template.name).actions]
+
+
+def write_unsolved(name, path):
+    """The template before any button is pressed, with a fixed number for each random one."""
+    with mock.patch.object(templates, "press"):
+        templates.write_template(name, path)
+    with zipfile.ZipFile(path) as package:
+        parts = {part: package.read(part) for part in package.namelist()}
+    if any(b"RAND()" in content for content in parts.values()):
+        with zipfile.ZipFile(path, "w") as package:
+            for part, content in parts.items():
+                package.writestr(part, content.replace(b"RAND()", b"0.37"))
+        book = FileBook(path)
+        book.recalculate()
+        book.save(path)
 
 
 def stored(path):
@@ -27,8 +45,7 @@ def stored(path):
 @pytest.mark.parametrize("name", SOLVED)
 def test_solve_gives_what_the_run_command_gives(excel, tmp_path, name):
     unsolved, solved = tmp_path / f"{name}.xlsx", tmp_path / "solved.xlsx"
-    with mock.patch.object(templates, "press"):
-        templates.write_template(name, unsolved)
+    write_unsolved(name, unsolved)
     assert cli.main(["run", str(unsolved), "solve", "-o", str(solved)]) == 0
     wanted = stored(solved)
     solve_changes_it = wanted != stored(unsolved)
@@ -38,8 +55,8 @@ def test_solve_gives_what_the_run_command_gives(excel, tmp_path, name):
     said = excel.click("Solve")
     got = dict(zip(wanted, excel.read(*wanted), strict=True))
     excel.close_workbook()
-    unlike = {key: found for key in wanted if (found := differences(got[key], wanted[key]))}
-    assert unlike == {}, said
+    unlike = {key: found for key in wanted if (found := differences(got[key], wanted[key], ABSOLUTE))}
+    assert not unlike, f"{unlike}\n{said}"
 
 
 def test_new_from_template_opens_a_solved_example(excel):
@@ -52,5 +69,5 @@ def test_new_from_template_opens_a_solved_example(excel):
 
 def test_the_whole_self_test_passes(excel):
     said, report = excel.click("Self-Test"), excel.first_column()
-    assert "Every check passed" in said, report
+    assert "Every check passed" in said, "\n".join(report)
     assert any(line.startswith("PASS") and "K1:K70000" in line for line in report)

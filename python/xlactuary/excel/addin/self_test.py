@@ -34,7 +34,11 @@ def findings(app: Any, folder: Path, *, mac: bool) -> list[str]:
             lines.append(_outcome("Solve on a scratch workbook", lambda: _solve(live, stored)))
             lines.append(_outcome("Text and numbers are written as they are", lambda: _round_trip(live)))
     finally:
-        book.close()
+        if mac:
+            book.close()
+        else:
+            # xlwings would name the argument, which needs pywin32 to have read Excel's type library.
+            book.api.Close(False)
         path.unlink()
     return lines
 
