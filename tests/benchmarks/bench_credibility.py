@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from tests.benchmarks.timing import Comparison, best_seconds, peak_megabytes
 from tests.support.credibility_oracle import FIVE_LEVELS, FIVE_ROWS, nine_risks, portfolio, simulated
+from xlactuary import InputError
 from xlactuary.credibility import Experience, fit_credibility, ratio_distribution
 from xlactuary.excel.udfs import CRED_TABLE
 
@@ -12,6 +14,7 @@ from xlactuary.excel.udfs import CRED_TABLE
 def comparisons():
     for (scheme, years), reference in FIVE_ROWS.items():
         yield _ratio(scheme, years, reference)
+    yield _refusals()
     yield from _anova()
 
 
@@ -34,6 +37,34 @@ def _ratio(scheme, years, reference):
     )
 
 
+def _refusals():
+    """Skewed portfolios that take every pass that they may: the slowest refusals known."""
+
+    def seconds(kind, count, years, scheme, seed):
+        risks = portfolio(kind, count, years, scheme, seed)
+
+        def refuse():
+            with pytest.raises(InputError, match="within 1%"):
+                ratio_distribution(risks, scheme=scheme, years=years)
+
+        return best_seconds(refuse, repeats=1)
+
+    cases = [
+        ("lognormal 2", 4, 20, "double", 3039),
+        ("lognormal 2", 10, 50, "double", 3059),
+        ("lognormal 2", 200, 2, "known", 3097),
+        ("lognormal 2", 200, 50, "double", 1),
+        ("pareto 2.2", 1000, 6, "known", 1),
+    ]
+    return Comparison(
+        "The slowest of five refusals for accuracy",
+        "Bailey's nine risks, double, 18 years",
+        max(seconds(*case) for case in cases),
+        best_seconds(lambda: ratio_distribution(nine_risks("double"), scheme="double", years=18), repeats=2),
+        target=0.2,
+    )
+
+
 def _book(rows):
     rng = np.random.default_rng(1)
     groups = rng.integers(100, size=rows)
@@ -46,7 +77,9 @@ def _anova():
 
     values, groups = _book(100_000)
     data = pd.DataFrame({"value": values, "group": groups})
-    cells = values[:, None].tolist(), groups.astype(float)[:, None].tolist()
+    # As COM gives a column: a tuple of tuples.
+    cells = [tuple(zip(column.astype(float).tolist())) for column in (values, groups)]
+    names = tuple((f"Class {group}",) for group in groups.tolist())
 
     def general():
         return anova_lm(ols("value ~ C(group)", data).fit())["F"].iloc[0]
@@ -55,14 +88,22 @@ def _anova():
         return fit_credibility(Experience.from_observations(values, groups)).anova.f
 
     baseline, agrees = best_seconds(general, repeats=2), np.isclose(from_arrays(), general(), rtol=1e-9)
-    from_cells = best_seconds(lambda: CRED_TABLE(*cells))
     yield Comparison(
-        "Credibility, 100,000 rows in 100 groups",
+        "Credibility, 100,000 rows in 100 groups, from arrays",
         "statsmodels ols and anova_lm",
         best_seconds(from_arrays),
         baseline,
         target=100,
-        note=f"Both from arrays; converting cell values first makes it {baseline / from_cells:.0f} times",
+        conditions_hold=agrees,
+    )
+    named = best_seconds(lambda: CRED_TABLE(cells[0], names))
+    yield Comparison(
+        "Credibility, 100,000 rows in 100 groups, from cell values",
+        "statsmodels ols and anova_lm",
+        best_seconds(lambda: CRED_TABLE(*cells), repeats=15),
+        baseline,
+        target=200,
+        note=f"Groups are codes; with names as text it is {baseline / named:.0f} times",
         conditions_hold=agrees,
     )
 

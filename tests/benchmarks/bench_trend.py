@@ -21,7 +21,7 @@ def individual_claims():
 
 def comparisons():
     claims = individual_claims()
-    columns = [period[:, None].tolist() for period in claims]
+    columns = [tuple(zip(period.tolist())) for period in claims]  # as COM gives them
     simulated = []
 
     def simulate():
@@ -49,9 +49,9 @@ def comparisons():
         yield Comparison(
             f"Trend interval, 66,260 and 76,857 different claims, from {source}",
             "scipy.stats.bootstrap, 9,999 resamples",
-            best_seconds(job),
+            best_seconds(job, repeats=15),
             baseline,
-            target=100,
+            target=300,
             note=f"{megabytes:.0f} MB; the ends differ by {gap:.4f}",
             # The simulation's own standard error at each end is 0.0004.
             conditions_hold=megabytes < 300 and gap < 0.0015,

@@ -3,11 +3,13 @@
 The sums are those of Bailey, "A Method for Determining Confidence Intervals for Trend".
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 from scipy.special import lambertw, log1p
 
@@ -24,6 +26,8 @@ _MOST_DECIMALS = 6
 # The first lattice tried. More nodes are slower, and fewer fail the checks more often: see bench_trend.py.
 _SMOOTH_NODES = 2**15
 _NEGATIVE_MASS = 1e-12
+# The shares of nodes -1 to 2 in an amount at t, as coefficients of 1, t, t^2 and t^3.
+_LAGRANGE = np.array([[0, -2, 3, -1], [6, -3, -6, 3], [0, 6, 3, -3], [0, -1, 0, 1]]) / 6
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ def fft_sum(
 
 def common_lattice(terms: Sequence[Term]) -> Lattice | None:
     """The coarsest decimal lattice that holds every term's amounts."""
-    amounts = np.concatenate([term.amounts for term, _ in terms])
+    amounts = terms[0][0].amounts if len(terms) == 1 else np.concatenate([term.amounts for term, _ in terms])
     largest_sum = sum(n * float(np.abs(term.amounts[[0, -1]]).max()) for term, n in terms)
     for scale in 10.0 ** np.arange(_MOST_DECIMALS + 1):
         if largest_sum * scale >= 2**53:
@@ -119,11 +123,15 @@ def _smooth_sum(terms: Sequence[Term], below: float, above: float, size: int) ->
     for term, n in terms:
         positions = (term.amounts - term.mean) / step
         node = np.floor(positions)
-        t = positions - node
-        inner, outer = (t + 1) * (t - 2) / 2, t * (t - 1) / 6
-        shares = np.array([outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1)])
-        nodes = node.astype(np.int64) + np.arange(-1, 3)[:, None]
-        placed.append((nodes.ravel(), (shares * (term.probabilities / term.mass)).ravel(), n))
+        # The amounts are in order, so each node's are neighbours, and their moments settle its four shares.
+        starts = np.append(0, np.flatnonzero(node[1:] != node[:-1]) + 1)
+        positions -= node
+        power, moments = term.probabilities / term.mass, []
+        for _ in _LAGRANGE:
+            moments.append(np.add.reduceat(power, starts))
+            power *= positions
+        nodes = node[starts].astype(np.int64) + np.arange(-1, 3)[:, None]
+        placed.append((nodes.ravel(), (_LAGRANGE @ moments).ravel(), n))
     nodes = np.arange(size) - margin - round(below / step)
     return sum(n * term.mean for term, n in terms) + nodes * step, _transform(placed, nodes)
 
@@ -131,10 +139,9 @@ def _smooth_sum(terms: Sequence[Term], below: float, above: float, size: int) ->
 def _transform(placed: Sequence[tuple[Ints, Floats, int]], wanted: Ints) -> Floats:
     """The probabilities of the wanted nodes, from each term's nodes (about its mean), weights and copies."""
     size = fft.next_fast_len(wanted.size, real=True)
-    angles = np.arange(size // 2 + 1) * (2 * np.pi / size)
-    turn = -2 * np.sin(angles / 2) ** 2 - 1j * np.sin(angles)
-    live = np.arange(angles.size)
-    exponent = np.zeros(angles.size, dtype=complex)
+    turn = _turn(size)
+    live = np.arange(turn.size)
+    exponent = np.zeros(turn.size, dtype=complex)
     for nodes, weights, n in placed:
         # Summing by parts gives the transform less 1 to full precision, which a high power needs.
         first = min(int(nodes.min()), 0)
@@ -144,9 +151,16 @@ def _transform(placed: Sequence[tuple[Ints, Floats, int]], wanted: Ints) -> Floa
         change = (turn * fft.rfft(np.bincount((first + np.arange(tails.size)) % size, tails, size)))[live]
         matters = np.abs(1 + change) > math.exp(-2 * _TAIL_EXPONENT / n)
         live, exponent = live[matters], exponent[matters] + n * log1p(change[matters])
-    spectrum = np.zeros(angles.size, dtype=complex)
+    spectrum = np.zeros(turn.size, dtype=complex)
     spectrum[live] = np.exp(exponent)
     return np.asarray(fft.irfft(spectrum, size)[wanted % size])
+
+
+@functools.lru_cache(maxsize=1)
+def _turn(size: int) -> NDArray[np.complex128]:
+    """exp(-i angle) - 1 at each frequency, without cancellation. Successive sums mostly share a size."""
+    angles = np.arange(size // 2 + 1) * (2 * np.pi / size)
+    return np.asarray(-2 * np.sin(angles / 2) ** 2 - 1j * np.sin(angles))
 
 
 def _checked(

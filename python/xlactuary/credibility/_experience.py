@@ -145,10 +145,11 @@ def factorize(labels: NDArray[Any]) -> tuple[Ints, Ints]:
     pandas does the same, but takes longer to load than a worksheet function takes to run.
     """
     keys = None
-    if labels.dtype.kind in "iuf" and labels.size and -1e15 < labels.min() <= labels.max() < 1e15:
-        whole = labels.astype(np.int64)
-        if np.ptp(whole) < 10 * labels.size and (whole == labels).all():
-            keys = whole - whole.min()
+    if labels.dtype.kind in "iuf" and labels.size:
+        least, most = labels.min(), labels.max()
+        if -1e15 < least <= most < min(least + 10.0 * labels.size, 1e15):
+            keys = labels.astype(np.int64)
+            keys = np.subtract(keys, int(least), out=keys) if (keys == labels).all() else None
     if keys is None:
         seen: dict[Hashable, int] = {}
         keys = np.fromiter(map(seen.setdefault, labels.tolist(), count()), np.int64, labels.size)
@@ -156,7 +157,7 @@ def factorize(labels: NDArray[Any]) -> tuple[Ints, Ints]:
     np.minimum.at(places, keys, np.arange(labels.size))
     firsts = np.sort(places[places < labels.size])
     places[keys[firsts]] = np.arange(firsts.size)
-    return places[keys], firsts
+    return places.take(keys), firsts
 
 
 def _check_counts(counts: Floats, argument: str) -> None:

@@ -131,6 +131,8 @@ def group_codes(labels: Cells) -> tuple[Ints, list[Value]]:
     """Each row's group, counted from 0 in order of first appearance, and the groups' labels."""
     codes, firsts = factorize(labels.stored[:, 0])
     distinct = labels.take(firsts)
+    if labels.stored.dtype.kind in "fi":
+        return codes, distinct.stored[:, 0].tolist()
     # As in a pivot table, labels that differ only in letter case are one group.
     merged, firsts = factorize(np.array([keyword(label) for label in distinct.labels()], dtype=object))
     return (merged[codes] if firsts.size < merged.size else codes), label_values(distinct.take(firsts))

@@ -87,8 +87,11 @@ class Observations:
 
 
 def from_columns(labels: Cells, values: Cells, *weights: Cells, **details: Any) -> Observations:
-    labels, values, *exposures = without_totals(labels, values, *weights)
     codes, names = group_codes(labels)
+    exposures = list(weights)
+    if any(name == "" or (isinstance(name, str) and "total" in name.casefold()) for name in names):
+        labels, values, *exposures = without_totals(labels, values, *weights)
+        codes, names = group_codes(labels)
     return Observations(names, codes, values, exposures[0] if exposures else None, **details)
 
 
