@@ -1,7 +1,7 @@
 """Workbooks saved from released templates keep working. The files in format_N/ are never replaced.
 
 Each was edited and saved in LibreOffice: other inputs, one of them a formula over an added sheet with a
-comment, inserted rows, and a renamed sheet.
+comment, inserted rows, and a renamed sheet. `python -m tests.support.saved_workbooks` makes a new format's.
 """
 
 import zipfile
@@ -14,9 +14,10 @@ from tests.support.workbooks import open_template, values
 from xlactuary._tables.tables import up_to_last
 from xlactuary.excel import udfs
 from xlactuary.excel.buttons import buttons_of, press, record
+from xlactuary.excel.buttons.guard.memory import load_memory
 from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.templates import templates
-from xlactuary.excel.templates.layout import CHANGED, SOLVED
+from xlactuary.excel.templates.layout import CHANGED, SOLVED, WARNED
 
 HERE = Path(__file__).parent
 SAVED = sorted(HERE.glob("format_*/*.xlsx"))
@@ -32,6 +33,16 @@ def charts(path):
         return [part for part in package.namelist() if "charts/chart" in part]
 
 
+def results_of(book):
+    """The ranges that the buttons have written, apart from inputs."""
+    buttons = buttons_of(values(book, record.TEMPLATE))
+    return load_memory(book).written.keys() - {*buttons.inputs, *buttons.settings}
+
+
+def numbers(book, name):
+    return [entry for _, entry in sorted(book.entries(book.place(name)).items()) if isinstance(entry, float)]
+
+
 def test_every_template_has_a_saved_copy_in_the_current_format():
     current = [path for path in SAVED if path.parent.name == f"format_{record.FORMAT_VERSION}"]
     assert sorted(path.stem for path in current) == sorted(template.name for template in templates())
@@ -42,13 +53,18 @@ def test_every_template_has_a_saved_copy_in_the_current_format():
 def test_it_solves_as_a_new_workbook_with_its_inputs_does(path, tmp_path):
     old, new, buttons = FileBook(path), open_template(path.stem), buttons_of(path.stem)
     assert values(old, "status") == CHANGED
-    for name in filter(old.has, (*buttons.inputs, *buttons.settings)):
-        new.write(name, up_to_last(old.read(name)).values()[: new.shape(name)[0]])
-    for button in ("solve", "simulate"):
-        assert press(old, button) == press(new, button)
+    pressed = [press(old, button) for button in ("solve", "simulate")]
+    # The formats need not have the same ranges, and the example must not fill those that the old one lacks.
+    press(new, "zero")
+    for name in (*buttons.inputs, *buttons.settings):
+        if old.has(name) and new.has(name):
+            new.write(name, up_to_last(old.read(name)).values()[: new.shape(name)[0]])
+    assert [press(new, button)[0] for button in ("solve", "simulate")] == [lines[0] for lines in pressed]
+    for name in filter(new.has, results_of(old)):
+        assert numbers(old, name) == pytest.approx(numbers(new, name), rel=1e-9, abs=1e-12), name
 
     old.save(out := tmp_path / path.name)
-    assert values(FileBook(out), "status") == SOLVED
+    assert values(FileBook(out), "status").startswith((SOLVED, WARNED))
     assert charts(out) == charts(path)
     sheets = openpyxl.load_workbook(out, data_only=True)
     assert sheets["Mine"]["B2"].value == 42

@@ -145,7 +145,7 @@ class Editor:
             return re.sub(rf"(<{tag}(?: [^>]*)?>)([^<]+)", element, xml)
 
         self._workbook = in_element(self._workbook, "definedName", None)
-        mention = escape(name.replace("'", "''"), quote=False)
+        mention = max(re.split("['&]", name), key=len)  # XML may spell those two in several ways
         for other, part in self._part_of.items():
             if other == name or mention.encode() in self._parts[part]:
                 cells = self._sheet(other).cells

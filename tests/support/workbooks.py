@@ -30,3 +30,8 @@ def values(book, name):
     while rows and all(cell is None for cell in rows[-1]):
         rows.pop()
     return [row[0] for row in rows] if book.shape(name)[1] == 1 else rows
+
+
+def released_path(name):
+    """A format 1 template as it was released, with its example solved. Do not write to it."""
+    return Path(__file__).parents[1] / "compatibility" / "as_released" / f"{name}.xlsx"

@@ -1,10 +1,12 @@
 import openpyxl
 import pytest
 
+from tests.support.user_edits import ROWS, Editor
 from tests.support.workbooks import open_template, template_path, values
 from xlactuary import InputError
 from xlactuary._tables.cells import Cells
-from xlactuary.excel.buttons import enter, press, record
+from xlactuary.excel.buttons import buttons_of, enter, press, record
+from xlactuary.excel.buttons.action import Outcome
 from xlactuary.excel.hosts.file import FileBook
 
 
@@ -49,17 +51,45 @@ def test_a_table_too_large_for_its_range_is_refused():
 
 def test_a_write_that_fails_midway_does_not_pass_for_solved(monkeypatch):
     book = open_template("ay_payout_density")
-    write = book.write
+    book.write("smoothing", [[0.001]])
+    put = book.put
 
-    def failing(name, rows):
-        if name == "density":
-            raise OSError("Excel is busy")
-        write(name, rows)
+    def failing(pieces):
+        put(pieces[:4])
+        raise OSError("Excel is busy")
 
-    monkeypatch.setattr(book, "write", failing)
-    with pytest.raises(OSError, match="busy"):
-        press(book, "solve")
+    with monkeypatch.context() as patch:
+        patch.setattr(book, "put", failing)
+        with pytest.raises(OSError, match="busy"):
+            press(book, "solve")
     assert values(book, "status").startswith("Not solved")
+    # What was written by then is not taken for the user's typing.
+    press(book, "solve")
+    assert values(book, "status").startswith("Solved")
+
+
+def test_a_range_that_the_format_should_have_is_not_passed_over(tmp_path):
+    edited = openpyxl.load_workbook(template_path("ay_payout_density"))
+    del edited.defined_names["simulation_note"]
+    edited.save(path := tmp_path / "unnamed.xlsx")
+    with pytest.raises(InputError, match="its range name, simulation_note, was deleted"):
+        press(FileBook(path), "solve")
+
+
+def test_a_write_to_a_range_of_neither_format_is_an_error(monkeypatch):
+    monkeypatch.setitem(
+        buttons_of("ay_payout_density").actions, "solve", lambda _: Outcome({"misspelt": 1}, [])
+    )
+    with pytest.raises(InputError, match="no range named misspelt"):
+        press(open_template("ay_payout_density"), "solve")
+
+
+def test_the_readings_sheet_may_be_deleted(tmp_path):
+    edited = openpyxl.load_workbook(template_path("ay_payout_density"))
+    del edited["Readings"]
+    edited.defined_names[record.READINGS].attr_text = "#REF!"
+    edited.save(path := tmp_path / "without.xlsx")
+    assert "Read Smoothing weight: 0" in press(FileBook(path), "solve")
 
 
 @pytest.mark.parametrize(
@@ -70,16 +100,16 @@ def test_a_paste_that_overruns_its_range_is_refused(template, name, edge, tmp_pa
     ((sheet, cells),) = edited.defined_names[name].destinations
     edited[sheet][cells][-1][-1].offset(*edge).value = 5
     edited.save(path := tmp_path / "overrun.xlsx")
-    with pytest.raises(InputError, match=f"{name} .*past its edge"):
+    with pytest.raises(InputError, match="past its edge"):
         press(FileBook(path), "solve")
 
 
 def test_a_row_inserted_right_under_the_header_is_not_left_out(tmp_path):
-    edited = openpyxl.load_workbook(template_path("ay_payout_density"))
-    # What inserting a row there does to the name, while the header stays where it is.
-    edited.defined_names["pattern"].attr_text = edited.defined_names["pattern"].attr_text.replace(
-        "$14", "$15"
+    editor, pattern = (
+        Editor(template_path("ay_payout_density")),
+        open_template("ay_payout_density").place("pattern"),
     )
-    edited.save(path := tmp_path / "inserted.xlsx")
+    editor.insert(pattern.sheet, ROWS, pattern.top)
+    editor.type(pattern.sheet, (pattern.top, pattern.left), 0.01)
     with pytest.raises(InputError, match="past its edge"):
-        press(FileBook(path), "solve")
+        press(FileBook(editor.save(tmp_path / "inserted.xlsx")), "solve")

@@ -12,8 +12,9 @@ from tests.support.libreoffice import convert, needs_libreoffice, needs_poppler,
 from tests.support.workbooks import open_template, template_path, values
 from xlactuary.excel import udfs
 from xlactuary.excel.buttons import buttons_of, press, record
+from xlactuary.excel.buttons.guard.memory import FIRST_ROW, load_memory, load_survey
 from xlactuary.excel.templates import templates, write_template
-from xlactuary.excel.templates.layout import CHANGED, SOLVED
+from xlactuary.excel.templates.layout import CHANGED, SOLVED, UNSOLVED, WARNED
 
 NAMES = [template.name for template in templates()]
 WITH_BUTTONS = [name for name in NAMES if buttons_of(name).actions]
@@ -25,7 +26,13 @@ def contents(path, *, stored):
     book = openpyxl.load_workbook(path, data_only=stored, read_only=True)
     sheets = [sheet for sheet in book if not (stored and sheet.title == "CDF draw")]
     cells = ((sheet.title, cell) for sheet in sheets for row in sheet for cell in row)
-    return {(title, cell.coordinate): cell.value for title, cell in cells if cell.value not in (None, "")}
+    return {
+        (title, cell.coordinate): cell.value
+        for title, cell in cells
+        # The fingerprints of the results turn on their last digits.
+        if cell.value not in (None, "")
+        and not (title == "xlactuary" and cell.column == 2 and cell.row >= FIRST_ROW)
+    }
 
 
 def differences(found, expected, **tolerance):
@@ -92,14 +99,35 @@ def test_a_build_is_reproducible(tmp_path):
 @pytest.mark.parametrize("name", WITH_BUTTONS)
 def test_the_status_cell_notices_every_input(name):
     book = open_template(name)
-    for input_name in buttons_of(name).inputs:
-        assert values(book, "status") == SOLVED
+    solved = values(book, "status")
+    assert solved.startswith((SOLVED, WARNED))
+    for input_name in filter(book.has, buttons_of(name).inputs):
+        assert values(book, "status") == solved
         before = book.read(input_name).raw.tolist()
         book.write(input_name, [[1234.5, *before[0][1:]], *before[1:]])
         assert values(book, "status") == CHANGED, input_name
         book.write(input_name, before)
     assert press(book, "solve")
-    assert values(book, "status") == SOLVED
+    assert values(book, "status") == solved
+
+
+@pytest.mark.parametrize("name", WITH_BUTTONS)
+def test_each_input_has_a_reading_and_zero_clears_the_example(name):
+    book, buttons = open_template(name), buttons_of(name)
+    survey = load_survey(book)
+    labels = {one: buttons.labels.get(one, survey[one].label) for one in buttons.inputs if book.has(one)}
+    assert len(set(labels.values())) == len(labels)
+    assert not [label for label in labels.values() if "_" in label]
+    solver_cells = set(buttons.replaceable) - set(buttons.judgements)
+    readings = dict(values(book, record.READINGS))
+    assert all(readings[label] for one, label in labels.items() if one not in solver_cells)
+
+    results = load_memory(book).written.keys() - {*buttons.inputs, *buttons.settings}
+    assert buttons.data
+    press(book, "zero")
+    for one in filter(book.has, (*buttons.data, *results)):
+        assert not any(book.entries(book.place(one)).values()), one
+    assert values(book, "status") == UNSOLVED
 
 
 @needs_libreoffice

@@ -50,7 +50,8 @@ class _Surveyor:
         self._formulas: dict[str, set[tuple[int, int]]] = defaultdict(set)
         self._by_address: set[Block] = set()
         self._by_name: set[Block] = set()
-        self._read_formulas([self._places[name] for name in buttons.formulas if name in self._places])
+        self._filled_down = [self._places[name] for name in buttons.formulas if name in self._places]
+        self._read_formulas()
 
     def survey(self) -> Survey:
         rows, columns = (
@@ -80,18 +81,23 @@ class _Surveyor:
         return survey
 
     def _is_needed(self, block: Block) -> bool:
-        is_ours = block.top >= _FIRST_ROW and (block.top, block.left) in self._formulas[block.sheet]
+        """Not a range that is filled down, nor one that Solve is still to fill."""
+        is_ours = (
+            not any(map(block.overlaps, self._filled_down))
+            and block.top >= _FIRST_ROW
+            and bool(self._book.entries(block.part(0, 0)))
+        )
         return is_ours and any(map(block.overlaps, self._by_name | self._by_address))
 
     def _is_spanned(self, block: Block, *, rows: bool) -> bool:
         return any(_spans(other, block, rows=rows) for other in self._by_name | self._by_address)
 
-    def _read_formulas(self, filled_down: list[Block]) -> None:
+    def _read_formulas(self) -> None:
         for sheet in set(self._book.sheet_names()) - {self._book.place(record.TEMPLATE).sheet}:
             tokens = set()
             for (row, column), entry in self._book.entries(Block(sheet, 1, 1, *_WHOLE_SHEET)).items():
                 cell = Block(sheet, row + 1, column + 1)
-                if isinstance(entry, CellFormula) and not any(map(cell.overlaps, filled_down)):
+                if isinstance(entry, CellFormula) and not any(map(cell.overlaps, self._filled_down)):
                     self._formulas[sheet].add((cell.top, cell.left))
                     tokens.update(_REFERENCE.findall(re.sub(r'"[^"]*"', "", entry.text)))
             for quoted, bare, first, last, name in tokens:

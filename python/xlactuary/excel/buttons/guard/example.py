@@ -49,8 +49,15 @@ def set_example_aside(book: GuardedBook, buttons: Buttons, memory: Memory) -> bo
             continue
         entries, cleared = book.entries(name), buttons.cleared_to.get(name)
         typed = set(strangers(entries, memory.written.get(name, "")))
-        is_list = min(book.shape(name)) > 1 and len(typed) == len(entries)
-        cells = _still_shipped(entries, example[name], by_row=is_list)
+        is_grid, is_line = len(typed) < len(entries), min(book.shape(name)) == 1
+        cells = _still_shipped(entries, example[name], by_row=not (is_grid or is_line))
+        if is_line and name not in data and len(cells) < len(entries):
+            # In a column that the user has worked on, a round value may well be their own.
+            cells = [
+                cell
+                for cell in cells
+                if (number := _number(entries[cell])) and number != float(f"{number:.2g}")
+            ]
         if not typed.issubset(cells):
             # Labels that Solve wrote stay with the user's own entries.
             cells = [cell for cell in cells if cell in typed]

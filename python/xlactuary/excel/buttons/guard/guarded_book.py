@@ -41,7 +41,7 @@ class GuardedBook:
         self.set_aside: dict[str, dict[tuple[int, int], Value]] = {}
         self._frames: dict[str, Frame] = {}
         self._cells: dict[str, Cells] = {}
-        self._typed_labels: set[tuple[str, int, int]] = set()
+        self._typed_labels: set[tuple[str, int, int, tuple[Value, ...]]] = set()
 
     @property
     def title(self) -> str:
@@ -63,7 +63,11 @@ class GuardedBook:
         except RangeError:
             if name not in self.survey:
                 raise
-            lost = "its cells were deleted" if self.host.has(name) else f"its range name, {name}, was deleted"
+            lost = (
+                "cells that the buttons need were deleted"
+                if self.host.has(name)
+                else f"its range name, {name}, was deleted"
+            )
             raise CellError(f"{self.label(name)}: {lost}; {_UNDO}") from None
 
     def shape(self, name: str) -> tuple[int, int]:
@@ -108,8 +112,8 @@ class GuardedBook:
         lines = list(margins(self.host, block, self._ranges, rows=True))
         if not lines:
             raise self._error(name, f"the column of labels on its left was deleted; {_UNDO}")
-        # The labels are now the user's to choose, for every range on these rows.
-        self._typed_labels.add((block.sheet, block.top, block.height))
+        # The labels are now the user's to choose, for every range that shares them.
+        self._typed_labels.add((block.sheet, block.top, block.height, self.survey[name].rows.labels))
         self._frames.clear()
         line = next((line for line in lines if line.is_filled), max(lines, key=lambda line: line.loose))
         return self.host.read_block(line.block, "Percentile")
@@ -151,7 +155,9 @@ class GuardedBook:
         extent, size = self._extent(name, rows=rows), block.height if rows else block.width
         if size != extent.size and extent.fixed:
             raise self._resized(name, size, rows=rows)
-        if extent.labels and not (rows and (block.sheet, block.top, size) in self._typed_labels):
+        if extent.labels and not (
+            rows and (block.sheet, block.top, size, extent.labels) in self._typed_labels
+        ):
             return self._labelled_lines(name, block, extent, rows=rows)
         self._check_partner(name, block, extent, rows=rows)
         return range(size)
@@ -230,5 +236,5 @@ def shown(entry: Entry) -> str:
     if entry is None or isinstance(entry, CellFormula):
         return "nothing" if entry is None else "a formula"
     if isinstance(entry, str):
-        return f'"{entry[:60]}"'
+        return '"{}"'.format(" ".join(entry.split())[:80])
     return Cells(entry, "").labels()[0]

@@ -23,7 +23,7 @@ from xlactuary.excel.buttons.guard.memory import (
     memory_piece,
 )
 from xlactuary.excel.declaration import checked_arithmetic, to_cells
-from xlactuary.excel.hosts.book import Host, Lines, Piece
+from xlactuary.excel.hosts.book import Host, Lines, Piece, RangeError
 from xlactuary.excel.report import Report, reporting
 
 # The buttons whose very job is to change what the user typed.
@@ -167,7 +167,7 @@ class Session:
                 continue
             if name in cleared:
                 changes.clear_input(name, buttons.cleared_to.get(name))
-            elif name not in self._users:
+            elif name not in self._users and (name != record.READINGS or self._has_readings_sheet):
                 changes.clear_result(name)
 
     def _write(self, changes: Changes, name: str, rows: Rows, button: str) -> None:
@@ -226,12 +226,12 @@ class Session:
             records += [
                 self._copy(changes, name) for name in self._inputs if host.has(record.copy_name(name))
             ]
-            if self._is_format_1:
-                records.append(status.hidden_readings(host, report))
-            else:
+            if self._has_readings_sheet:
                 changes.write_result(
                     record.READINGS, status.reading_rows(report, book.shape(record.READINGS)[0])
                 )
+            else:
+                records.append(status.hidden_readings(host, report))
         pieces, lines = changes.pieces(), self._lines(outcome.shown)
         formulas = [name for name in self._buttons.formulas if book.has(name)]
         filled = [Piece(book.place(name), [], book.label(name)) for name in formulas]
@@ -255,6 +255,13 @@ class Session:
         host.hide(lines)
         host.fit_text(to_fit, max(len(text), 1))
         host.put(last)
+
+    @property
+    def _has_readings_sheet(self) -> bool:
+        try:
+            return bool(self._host.place(record.READINGS))
+        except RangeError:
+            return False
 
     def _solved_piece(self, solved: bool) -> Piece:
         return Piece(self._host.place(record.SOLVED), [[float(solved)]], "the hidden sheet")

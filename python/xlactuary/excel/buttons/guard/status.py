@@ -81,7 +81,7 @@ def reading_rows(report: Report, room: int) -> Rows:
 
 
 def hidden_readings(host: Host, report: Report) -> Piece:
-    """Format 1 has no sheet for them."""
+    """Format 1 has no sheet for them, and the user may have deleted it from a later one."""
     block = Block(host.place(record.TEMPLATE).sheet, FIRST_ROW, 3, _FORMAT_1_ROWS, 2)
     return Piece(block, reading_rows(report, _FORMAT_1_ROWS), "the hidden sheet")
 

@@ -27,7 +27,7 @@ class Surveyed:
     label: str  # what messages call the range
     rows: Extent
     columns: Extent
-    # Whether it holds formulas that other formulas need.
+    # Whether it holds formulas or constants that other formulas need.
     needed: bool = False
 
 
