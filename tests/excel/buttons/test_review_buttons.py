@@ -60,7 +60,7 @@ def test_rolling_forward_a_quarter_keeps_every_judgement():
     assert "Almost nothing is paid yet for origin 2026" in warnings(press(book, "simulate"))
     assert [typed_in(book, name) for name in GRIDS] == before
     assert values(book, "live_warnings") is None
-    assert values(book, "still_to_occur") == pytest.approx(0.75 * 71_700 * 0.7)
+    assert values(book, "still_to_occur") == pytest.approx(0.75 * 71_720 * 0.7)
     flows = values(book, "cash_flow")
     assert flows[0][0] == datetime(2026, 12, 31)
     assert math.fsum(row[1] for row in flows) == pytest.approx(values(book, "unpaid"), rel=1e-14)

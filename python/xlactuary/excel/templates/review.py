@@ -15,6 +15,7 @@ from xlactuary.excel.templates.review_factors import WORKING_ROWS, WORKINGS, Fac
 from xlactuary.excel.templates.review_parts import (
     CURRENT,
     DAY,
+    LEVEL,
     MONEY_WIDTH,
     RATIO,
     TOTAL,
@@ -62,7 +63,7 @@ def _lay_out(layout: Layout) -> None:
     points = _add_points(layout)
     for place, (sheet, each) in enumerate(zip(factor_sheets, _TRIANGLES, strict=True)):
         review_factors.add_chart(sheet, points, each, 7 + 5 * place)
-    for sheet, cell, size in ((summary, CHART_CELL, (580, 260)), (spread, "A29", (700, 290))):
+    for sheet, cell, size in ((summary, CHART_CELL, (572, 260)), (spread, "A29", (700, 290))):
         sheet.chart(
             cell,
             "='Chart points'!$F$2",
@@ -205,7 +206,7 @@ def _add_range(layout: Layout) -> Sheet:
         sheet.field(f"A{row}", label, None, None, number_format, Role.RESULT, span=2)
     sheet.name(names.RANGE_FIGURES, "C10", len(figures))
     columns = [
-        Column("Percentile", names.PERCENTILES, RATIO, Role.INPUT, _PERCENTILES),
+        Column("Percentile", names.PERCENTILES, LEVEL, Role.INPUT, _PERCENTILES),
         Column("Unpaid", None, AMOUNT),
         Column("TVaR", None, AMOUNT),
         Column("Simulated unpaid", None, AMOUNT),

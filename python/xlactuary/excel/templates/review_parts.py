@@ -13,6 +13,7 @@ from xlactuary.excel.templates.style import AMOUNT, LIGHT_BLUE, NAVY, Role
 CURRENT = "xlactuary_current"
 STALE = "Press Solve"
 RATIO = "0.0%"
+LEVEL = "0.0##%"
 LINK = "0.000"
 DAY = "d mmm yyyy"
 # Wide enough for tens of billions, in bold and with a sign.

@@ -8,6 +8,7 @@ from xlactuary.excel.templates.layout import Layout
 from xlactuary.excel.templates.review_factors import FAR_OFF, INVALID, WORKINGS, FactorSheet
 from xlactuary.excel.templates.review_parts import (
     CURRENT,
+    LEVEL,
     MONEY_WIDTH,
     RATIO,
     STALE,
@@ -158,7 +159,7 @@ def _add_range(sheet: Sheet) -> None:
         for row in places
     ]
     columns = [
-        Column("Percentile", None, RATIO, Role.RESULT, levels, "left"),
+        Column("Percentile", None, LEVEL, Role.RESULT, levels, "left"),
         Column("Unpaid", None, AMOUNT, Role.RESULT, beside(1)),
         Column("TVaR", None, AMOUNT, Role.RESULT, beside(2)),
     ]
