@@ -1,6 +1,6 @@
 """From a cell's formula through the built add-in's VBA and xlwings' real code into scipy, and back."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -118,6 +118,14 @@ def test_currency_is_not_rounded_and_a_date_is_a_date(sheet, enter, zeff_does):
     for address in ("A1:C1", "A1", "B1"):
         assert enter(f"=ZEFF({address})").Value2 == 1
     assert seen == [[[0.123456789, datetime(2020, 3, 31), True]], [[0.123456789]], [[datetime(2020, 3, 31)]]]
+
+
+@pytest.mark.parametrize("last", [0.25, None, "Total", -2146826246, datetime(2020, 3, 31, tzinfo=UTC)])
+def test_a_long_block_arrives_as_a_short_one_does(last):
+    long, short = (bridge._argument((*[(0.5,)] * rows, (last,)), "", "p", ".") for rows in (5000, 1))
+    assert long.shape == (5001, 1)
+    assert repr(long.raw[-2:].tolist()) == repr(short.raw.tolist())
+    assert long.kinds[-2:].tolist() == short.kinds.tolist()
 
 
 def test_number_text_never_depends_on_the_computer(excel, enter):

@@ -11,11 +11,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from xlactuary import __version__
 from xlactuary._base.errors import InputError
 from xlactuary._tables.cells import Anchor, Cells, KindError, Rows, Value
+from xlactuary._tables.float_rows import float_rows
 from xlactuary._tables.number_text import DecimalMark
 from xlactuary.excel import udfs
 from xlactuary.excel.addin.loading import load_xlwings
@@ -27,6 +26,7 @@ xlwings = load_xlwings()
 
 # Longer text in a table from VBA turns the whole table into #VALUE!.
 _TABLE_TEXT_LIMIT = 255
+_PLAIN = {float, str, bool, type(None)}
 
 
 def evaluate(*sent: Any) -> Value | Rows:
@@ -145,13 +145,15 @@ def _argument(values: Any, place: str, name: str, mark: DecimalMark | None) -> C
 
 
 def _received(values: Any) -> Any:
+    """Only dates and error values need converting. A long block without any goes to the reader as it came."""
     if values is None or type(values) is float:
         return values
-    if not (isinstance(values, tuple) and values and isinstance(values[0], tuple)):
-        return from_excel(values)
-    # A block from COM is a rectangle. As one long row it is converted faster than as many short ones.
-    (cells,) = from_excel([list(chain.from_iterable(values))])
-    return np.fromiter(cells, object, len(cells)).reshape(len(values), -1)
+    if isinstance(values, tuple) and values and isinstance(values[0], tuple):
+        if (run := float_rows(values)) is not None and len(run[1]) == len(values):
+            return run[1]
+        if _PLAIN.issuperset(map(type, chain.from_iterable(values))):
+            return values
+    return from_excel(values)
 
 
 def _for_cells(result: Value | Rows) -> Value | Rows:
