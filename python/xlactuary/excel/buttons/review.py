@@ -255,7 +255,7 @@ BUTTONS = Buttons(
         names.PREMIUM: "Premium",
         names.PAYMENTS: "Payments",
         names.CHOICES: "Your choices",
-        names.PREMIUM_BASIS: "Premium for an unfinished origin period",
+        names.PREMIUM_BASIS: "Unfinished premium",
         **{each.kind: f"{each.kind.capitalize()} triangle" for each in TRIANGLES},
         **{each.amounts: f"{each.kind.capitalize()} amounts" for each in TRIANGLES},
         **{each.average: f"Default average, {each.kind}" for each in TRIANGLES},

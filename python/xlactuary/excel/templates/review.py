@@ -21,6 +21,7 @@ from xlactuary.excel.templates.review_parts import (
     TOTAL,
     WIDE_SCALE,
     OriginRows,
+    decimals_when_small,
     letter,
     paste_area,
     strike_when_stale,
@@ -173,6 +174,7 @@ def _add_cash_flow(layout: Layout) -> None:
     totals(sheet, rows, by_origin, dict.fromkeys("BCDE", "SUM"))
     for column, name in zip("CDE", ("present_value", "next_quarter", "next_year"), strict=True):
         sheet.name(name, f"{column}{rows.total}")
+    decimals_when_small(sheet, f"B10:C{total}", f"B{rows.first}:E{rows.total}")
     for cells in (f"A10:C{total}", f"A{rows.first}:E{rows.total}"):
         strike_when_stale(sheet, cells)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{rows.total}"})
@@ -218,7 +220,10 @@ def _add_range(layout: Layout) -> Sheet:
     sheet.name(names.QUANTILES, "B19", PERCENTILE_ROWS, 2)
     sheet.name(names.SIMULATION, "D19", PERCENTILE_ROWS, 4)
     sheet.note("A27", NOT_SIMULATED, span=7, name=names.SIMULATION_NOTE)
-    for cells in ("C10:C16", f"B19:G{18 + PERCENTILE_ROWS}"):
+    last = 18 + PERCENTILE_ROWS
+    decimals_when_small(sheet, "C6", "C10:C11", f"B19:D{last}", f"F19:F{last}")
+    sheet.worksheet.fit_to_pages(1, 1)
+    for cells in ("C10:C16", f"B19:G{last}"):
         strike_when_stale(sheet, cells)
     return sheet
 

@@ -11,6 +11,7 @@ from xlactuary.excel.templates.sheet import Column, Content, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, LIGHT_BLUE, NAVY, Role
 
 CURRENT = "xlactuary_current"
+PAID_TOTAL = "paid_to_date"
 STALE = "Press Solve"
 RATIO = "0.0%"
 LEVEL = "0.0##%"
@@ -70,6 +71,12 @@ def when(sheet: Sheet, cells: str, condition: str, **look: object) -> None:
     """A conditional format. The condition is written for the first of the cells."""
     rule = {"type": "formula", "criteria": f"={condition}", "format": sheet.owner.workbook.add_format(look)}
     sheet.worksheet.conditional_format(cells, rule)
+
+
+def decimals_when_small(sheet: Sheet, *areas: str) -> None:
+    """Amounts in millions would otherwise be rounded to nothing."""
+    for cells in areas:
+        when(sheet, cells, f"{PAID_TOTAL}<1000", num_format="#,##0.00")
 
 
 def strike_when_stale(sheet: Sheet, cells: str) -> None:

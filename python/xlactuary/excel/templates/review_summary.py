@@ -10,10 +10,12 @@ from xlactuary.excel.templates.review_parts import (
     CURRENT,
     LEVEL,
     MONEY_WIDTH,
+    PAID_TOTAL,
     RATIO,
     STALE,
     TOTAL,
     OriginRows,
+    decimals_when_small,
     each_origin,
     totals,
     when,
@@ -60,6 +62,8 @@ def add_summary_sheet(
     for label, cells, name in (("A", "B{0}:D{0}", names.PREPARED_BY), ("F", "G{0}:I{0}", names.REVIEWED_BY)):
         sheet.put(f"{label}{row}", name.replace("_", " ").capitalize())
         sheet.text_field(cells.format(row), name, "")
+    by_origin = (f"{ends[0]}{_ROWS.first}:{ends[1]}{_ROWS.total}" for ends in ("BF", "HH"))
+    decimals_when_small(sheet, "C9:C17", "G9:H16", "B21:C31", *by_origin)
     when(sheet, f"A8:I{_ROWS.total}", f'A8="{STALE}"', font_color=RED, italic=True)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{_ROWS.total}"})
     return sheet
@@ -93,7 +97,7 @@ def _add_answer(sheet: Sheet) -> None:
     known = 'IF({0}="","no incurred",{0})'.format
     lines: list[tuple[Content, str | None, str]] = [
         ("Selected ultimate", "selected_ultimate", f"F{total}"),
-        ("Paid to date", None, f"B{total}"),
+        ("Paid to date", PAID_TOTAL, f"B{total}"),
         ("Case reserves", "case_reserves", known(f"C{total}")),
         ("IBNR", "ibnr", known(f"D{total}")),
         ("Unpaid", "unpaid", f"E{total}"),

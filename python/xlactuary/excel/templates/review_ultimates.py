@@ -16,6 +16,7 @@ from xlactuary.excel.templates.review_parts import (
     RATIO,
     OriginRows,
     allow,
+    decimals_when_small,
     each_origin,
     letter,
     totals,
@@ -84,6 +85,8 @@ def add_ultimates_sheet(
     _add_methods(sheet, triangles[0])
     _add_choices(sheet)
     _add_basis(sheet, triangles, workings)
+    amounts = ((METHODS, "BI"), (CHOICES, "II"), (BASIS, "CE"), (BASIS, "GG"))
+    decimals_when_small(sheet, *(f"{ends[0]}{rows.first}:{ends[1]}{rows.total}" for rows, ends in amounts))
     sheet.worksheet.set_h_pagebreaks([BASIS.header - 2])
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{BASIS.total}"})
 
