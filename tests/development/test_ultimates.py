@@ -6,7 +6,15 @@ from hypothesis import strategies as st
 
 from tests.support.data import rows
 from xlactuary import InputError
-from xlactuary.development import METHODS, DevelopmentFactors, factors_at, selection_doubts, ultimates
+from xlactuary.development import (
+    METHODS,
+    DevelopmentFactors,
+    average_factors,
+    factors_at,
+    mack,
+    selection_doubts,
+    ultimates,
+)
 from xlactuary.triangle import read_triangle
 
 GENINS = read_triangle(rows("genins"))
@@ -172,3 +180,74 @@ def test_a_loss_ratio_far_from_the_triangles_own():
     assert [bool(bf(multiple).warnings) for multiple in (0.49, 0.51, 1.99, 2.01, 29.9)] == [1, 0, 0, 1, 1]
     with pytest.raises(InputError, match="enter 65% as"):
         bf(30.1)
+
+
+@pytest.mark.parametrize(
+    "factors",
+    [
+        pd.Series([1.1, 1.4], index=[24, 12]),
+        pd.Series([1.4, 1.1], index=["12-24", "24-36"]),
+        pd.Series([1.4, 1.1], index=[1, 2]),
+        pd.Series([1.54, 1.1, 1], index=[12, 24, 36], name="CDF"),
+        pd.DataFrame([[1.4, 1.1]], columns=[12, 24]),
+        pd.DataFrame({"Age": [12, 24], "Volume": [1.5, 1.1], "Selected": [1.4, 1.1]}),
+        DevelopmentFactors([12, 24, 36], [1.4, 1.1]).to_frame(),
+        {24: 1.1, 12: 1.4},
+    ],
+)
+def test_selections_from_pandas_go_by_their_ages(factors):
+    assert ultimates(SMALL, factors=factors).to_ultimate == pytest.approx([1, 1.1, 1.54])
+
+
+def known_triangle(origin_months, first, step):
+    """Exponential lags as in `paid_by`, for origins of any length."""
+    ages, length = np.arange(first, 73.0, step), origin_months / 12
+    occurred = np.minimum(ages / 12, length)
+    paid = occurred - 1.5 * (np.exp((occurred - ages / 12) / 1.5) - np.exp(-ages / 18))
+    count = int((ages[-1] - first) // origin_months) + 1
+    labels = [2010 + k if origin_months == 12 else f"{2010 + k // 4}Q{k % 4 + 1}" for k in range(count)]
+    table = [[label, *paid[ages <= ages[-1] - k * origin_months]] for k, label in enumerate(labels)]
+    return read_triangle([["Origin", *ages], *table])
+
+
+YEARS, QUARTERS = known_triangle(12, 12, 12), known_triangle(3, 3, 3)
+
+
+def test_factors_of_origins_of_another_length_are_refused():
+    for triangle, other in ((QUARTERS, YEARS), (YEARS, QUARTERS)):
+        with pytest.raises(InputError, match=f"factors of {other.origin_months}-month origin periods"):
+            ultimates(triangle, factors=average_factors(other))
+
+
+@pytest.mark.parametrize("development", [0.9, 1, 1.1])
+def test_factors_of_the_same_origins_at_another_grain_are_taken(development):
+    by_quarter = known_triangle(12, 3, 3)
+    for triangle, other in ((YEARS, by_quarter), (by_quarter, YEARS)):
+        found = average_factors(other)
+        selected = DevelopmentFactors(found.ages, found.factors**development)
+        oldest_but_one = ultimates(triangle, factors=selected).to_ultimate[1]
+        assert oldest_but_one == pytest.approx(ultimates(triangle).to_ultimate[1], rel=0.005)
+
+
+def test_a_bare_row_of_year_end_factors_is_not_laid_on_september_ages():
+    september = known_triangle(12, 9, 12)
+    with pytest.raises(InputError, match="from 12 and 24 months, and the triangle's ages are 9 and 21"):
+        ultimates(september, factors=average_factors(YEARS).factors)
+    own = average_factors(september).factors
+    assert ultimates(september, factors=own**0.9).to_ultimate[-1] == pytest.approx(own.prod() ** 0.9)
+
+
+def test_a_factor_before_the_first_age_is_called_extrapolated():
+    september = read_triangle(rows("homeowners_paid"), last_months=9)
+    for result in (ultimates(september), mack(september)):
+        assert any("1994 is at 9 months and the factors start at 12" in line for line in result.warnings)
+    assert not ultimates(known_triangle(12, 9, 12)).warnings
+
+
+@pytest.mark.parametrize(
+    ("last", "fine", "doubted"), [(1.001, 1.49, 1.5), (1.05, 2.65, 2.66), (1, 0.68, 0.67)]
+)
+def test_a_tail_that_the_last_factor_does_not_suggest(last, fine, doubted):
+    table = [SMALL[0], [2021, 100, 150, 150 * last], *SMALL[2:]]
+    assert not ultimates(table, tail=fine).warnings
+    assert "far more than the last factor" in ultimates(table, tail=doubted).warnings[0]

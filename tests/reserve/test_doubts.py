@@ -92,3 +92,19 @@ def test_an_estimate_far_from_the_model():
 def test_a_selection_far_from_every_average(method):
     found = reserve_distribution(GENINS, method=method, factors=[*[np.nan] * 8, 1.5])
     assert says("1.500 from 108 months is far from every average", found.warnings)
+
+
+@pytest.mark.parametrize("method", ["credibility", "infinite"])
+def test_every_method_names_an_extrapolated_origin_and_an_unlikely_tail(method):
+    march = read_triangle(rows("genins"), last_months=3)
+    assert says("out by tens of percent", reserve_distribution(march, method=method).warnings)
+    assert says(
+        "tail of 5 ", reserve_distribution(GENINS, method=method, factors=[*[np.nan] * 9, 5]).warnings
+    )
+
+
+@pytest.mark.parametrize(("made_for", "warned"), [("exact", True), ("calibrated", False)])
+def test_calibrated_with_the_papers_table(made_for, warned):
+    table = estimate_factors(GENINS, method=made_for, tail=1.02)
+    found = reserve_distribution(GENINS, method="calibrated", factors=table)
+    assert says("not made for the calibrated method", found.warnings) == warned

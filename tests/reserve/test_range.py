@@ -348,3 +348,9 @@ def test_random_rough_triangles_get_a_finite_range():
         assert np.all(np.diff(found.quantile(P)) >= 0)
         assert found.quantile(0.01) <= found.mean <= found.tvar(0.5) < np.inf
         assert all(warning.endswith(".") for warning in found.warnings)
+
+
+def test_an_estimate_by_origin_may_be_a_mapping():
+    paid = [["Year", 12, 24, 36], [2021, 100, 150, 165], [2022, 100, 140], [2023, 90]]
+    found = reserve_range(paid, estimate={2023: 50, 2021: 0, 2022: 15})
+    assert [origin.mean for origin in found.by_origin] == [0, 15, 50]

@@ -18,8 +18,9 @@ from xlactuary._base.results import Result, amount_text
 from xlactuary.development._averages import DevelopmentFactors, average_factors, with_development
 from xlactuary.development._interpolation import exposure_basis, factors_at, shares_occurred
 from xlactuary.development._links import link_amounts, partial_last_factor
+from xlactuary.development._selections import tail_doubts
 from xlactuary.development._tails import LEAST_DEVELOPMENT, straight_line
-from xlactuary.development._ultimates import immature_origins, part_year_columns
+from xlactuary.development._ultimates import extrapolated_origin, immature_origins, part_year_columns
 from xlactuary.triangle import Triangle
 
 
@@ -125,12 +126,15 @@ def mack(
     # A factor's error is common to all the origins that pass through it.
     exposed = np.where(open_, ahead * starts * onward * np.sqrt(factor_variances), 0)
 
-    warnings = immature_origins(triangle, to_ultimate, triangle.ages[0])
+    first, occurred = triangle.ages[0], shares_occurred(triangle, basis)
+    warnings = immature_origins(triangle, to_ultimate, first) or extrapolated_origin(triangle, first)
+    warnings += tail_doubts(factors)
     if np.any(triangle.latest_ages != triangle.ages[triangle.latest_columns]):
         one_year = np.full(latest.size + 1, nan)
         warnings.append(
             "The latest diagonal is partial, so each origin's current period counts in proportion to the "
-            "development left in it, and there is no one-year error."
+            "development left in it. Mack's error leaves out that of interpolating, and there is no one-year "
+            "error."
         )
     else:
         one_year = _one_year(triangle, open_, starts, onward, variances, factor_variances)
@@ -144,7 +148,7 @@ def mack(
         np.sqrt(variances),
         latest,
         projected - latest,
-        projected * (1 - shares_occurred(triangle, basis)),
+        np.where(occurred < 1, projected * (1 - occurred), 0),
         np.sqrt(process),
         np.sqrt((exposed**2).sum(axis=1)),
         np.sqrt(one_year[:-1]),

@@ -34,7 +34,7 @@ def by_origin(triangle: Triangle, figures: Any, argument: str, *, shared: bool =
     With `shared`, one figure serves all. An error's index is the figure's place in `figures`.
     """
     count = len(triangle.origins)
-    labels = _labels(figures)
+    labels = origin_labels(figures)
     values = as_vector(list(figures.values()) if isinstance(figures, Mapping) else figures, argument)
     refuse(~((values > 0) & np.isfinite(values)), "must be a number above zero", argument)
     if labels is not None:
@@ -58,7 +58,7 @@ def by_origin(triangle: Triangle, figures: Any, argument: str, *, shared: bool =
     return values
 
 
-def _labels(figures: Any) -> list[object] | None:
+def origin_labels(figures: Any) -> list[object] | None:
     if isinstance(figures, Mapping):
         return list(figures)
     if not hasattr(figures, "to_numpy"):

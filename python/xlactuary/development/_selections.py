@@ -6,10 +6,16 @@ from typing import Any
 import numpy as np
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import as_vector, refuse
+from xlactuary._base.checks import refuse
 from xlactuary._base.errors import InputError
 from xlactuary.development._averages import AVERAGES, DevelopmentFactors, average_factors
+from xlactuary.development._factor_table import as_factors
 from xlactuary.development._links import link_ratios
+from xlactuary.development._misreadings import (
+    refuse_factors_to_ultimate,
+    refuse_other_origin_length,
+    refuse_year_end_factors,
+)
 from xlactuary.triangle import Triangle, as_triangle
 
 # Each bound trades a missed slip against a needless stop, and has a test in test_ultimates.py.
@@ -19,18 +25,17 @@ FAR_SHARE = 0.5
 FAR_AT_LEAST = 0.03
 # Beyond these multiples of every ratio it is a slip, such as 105 or 0.05 for 1.05.
 SLIP_ABOVE, SLIP_BELOW = 10, 0.5
-# Unlabelled factors are factors to ultimate if they fit the averages this many times better as such.
-BETTER_AS_CUMULATIVE = 4
-# A smaller total misfit, in logarithms, is no evidence either way.
-LEAST_MISFIT = 0.1
+# A tail is doubted if its log is over this, and over this many years of the last factor's.
+LARGE_TAIL, TAIL_YEARS = 0.4, 20
 
 
 def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> DevelopmentFactors:
     """The selections with their tail, or by default the volume-weighted averages."""
     if factors is None:
         return average_factors(triangle, tail=1.0 if tail is None else tail)
+    factors = as_factors(factors, "factors")
     if not isinstance(factors, DevelopmentFactors):
-        factors = _at_own_ages(triangle, as_vector(factors, "factors"))
+        factors = _at_own_ages(triangle, factors)
     oldest = triangle.latest_ages.max()
     if factors.ages[-1] + 12 <= oldest and (tail or factors.tail) == 1:
         raise InputError(
@@ -51,6 +56,7 @@ def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> De
     if tail is not None and factors.tail not in (1, tail):
         reason = f"the factors already end in a tail of {factors.tail:.6g}; give the tail once"
         raise InputError(reason, argument="tail")
+    refuse_other_origin_length(triangle, factors)
     for place, (ratios, _) in _evidence(triangle, factors).items():
         factor = factors.factors[place]
         if ratios.size and (
@@ -86,6 +92,16 @@ def selection_doubts(triangle: Any, factors: DevelopmentFactors) -> dict[int, st
     return doubts
 
 
+def tail_doubts(factors: DevelopmentFactors) -> list[str]:
+    """A tail such as 5 for 5% is in range, but the last factor gives no sign of it."""
+    if not factors.factors.size:
+        return []
+    last, years = factors.factors[-1], (factors.ages[-1] - factors.ages[-2]) / 12
+    if np.isnan(last) or abs(np.log(factors.tail)) <= max(LARGE_TAIL, TAIL_YEARS * abs(np.log(last)) / years):
+        return []
+    return [f"The tail of {factors.tail:.4g} is far more than the last factor, {last:.3f}, suggests."]
+
+
 def _evidence(triangle: Triangle, factors: DevelopmentFactors) -> dict[int, tuple[Floats, Floats]]:
     """The ratios and the averages of each selected period that is also one of the triangle's."""
     if triangle.ages.size < 2:
@@ -114,16 +130,8 @@ def _at_own_ages(triangle: Triangle, values: Floats) -> DevelopmentFactors:
             argument="factors",
         )
     refuse(~(values > 0), "a factor must be a number above zero; 1 means no development", "factors")
-    if count > 2:
-        logs, averages = np.log(values), np.log(average_factors(triangle).factors)
-        plain = np.nansum(np.abs(logs[:count] - averages))
-        cumulative = np.nansum(np.abs(-np.diff(logs, append=0)[:count] - averages))
-        if plain > max(LEAST_MISFIT, BETTER_AS_CUMULATIVE * cumulative):
-            raise InputError(
-                'these look like factors to ultimate; head them "Factor to ultimate" or "Age-to-age factor", '
-                "beside their ages",
-                argument="factors",
-            )
+    refuse_factors_to_ultimate(triangle, values, "factors")
+    refuse_year_end_factors(triangle, values)
     try:
         return DevelopmentFactors(triangle.ages, values[:count], *values[count:])
     except InputError as error:

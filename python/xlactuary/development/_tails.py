@@ -1,13 +1,15 @@
 """Tail factors by curve fitting: least squares on the logarithm of each factor's development, f - 1."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import as_vector, check_choice, whole_number
+from xlactuary._base.checks import check_choice, whole_number
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_POINTS
 from xlactuary.development._averages import TAIL_RANGE, DevelopmentFactors
+from xlactuary.development._factor_table import as_factors
 
 CURVES = ("exponential", "inverse_power")
 
@@ -18,7 +20,7 @@ LEAST_FALLS = 3
 
 
 def fit_tail(
-    factors: DevelopmentFactors | ArrayLike,
+    factors: Any,
     *,
     curve: str = "exponential",
     from_age: float | None = None,
@@ -40,9 +42,9 @@ def fit_tail(
     """
     check_choice(curve, CURVES, "curve")
     periods = whole_number(periods, "periods", least=1, most=MAX_POINTS)
+    factors = as_factors(factors, "factors")
     if not isinstance(factors, DevelopmentFactors):
-        values = as_vector(factors, "factors")
-        factors = DevelopmentFactors(12.0 * np.arange(1, values.size + 2), values)
+        factors = DevelopmentFactors(12.0 * np.arange(1, factors.size + 2), factors)
     ages, steps = factors.ages[:-1], np.diff(factors.ages)
     if steps.size and np.ptp(steps) > 1e-9:
         raise InputError("a curve needs evenly spaced ages", argument="factors")

@@ -14,7 +14,7 @@ from xlactuary._base.results import Result, amount_text
 from xlactuary.development._averages import DevelopmentFactors
 from xlactuary.development._interpolation import exposure_basis, factors_at, shares_occurred
 from xlactuary.development._origins import by_origin
-from xlactuary.development._selections import selected_factors, selection_doubts
+from xlactuary.development._selections import selected_factors, selection_doubts, tail_doubts
 from xlactuary.triangle import Triangle, as_triangle
 
 _NAMES = {
@@ -106,7 +106,7 @@ def part_year_columns(reserves: Floats, still_to_occur: Floats) -> dict[str, Arr
 def ultimates(
     triangle: Any,
     *,
-    factors: DevelopmentFactors | ArrayLike | None = None,
+    factors: Any = None,
     tail: float | None = None,
     method: str = "chain_ladder",
     exposure: Any = None,
@@ -118,8 +118,8 @@ def ultimates(
     Args:
         triangle: Paid or incurred: a `Triangle`, or any table that `read_triangle` takes.
         factors: Selected age-to-age factors, one for each of the triangle's periods and perhaps a tail, or
-            `DevelopmentFactors` at any ages. An origin between two ages gets its factor from `factors_at`.
-            By default the volume-weighted averages.
+            at any ages as `DevelopmentFactors`, a Series, a mapping or a DataFrame. An origin between two
+            ages gets its factor from `factors_at`. By default the volume-weighted averages.
         tail: The factor from the last selected age to ultimate.
         method: `chain_ladder`, `bf`, `benktander`, `cape_cod` or `expected`.
         exposure: Premium or another exposure for the whole of each origin period: a Series or a mapping by
@@ -138,6 +138,7 @@ def ultimates(
     triangle = as_triangle(triangle)
     selected, basis = selected_factors(triangle, factors, tail), exposure_basis(triangle, basis)
     warnings = [] if factors is None else list(selection_doubts(triangle, selected).values())
+    warnings += tail_doubts(selected)
     latest = triangle.latest
     to_ultimate = factors_at(selected.ages, selected.to_ultimate, triangle.latest_ages, basis=basis)
     needed = latest != 0 if method == "chain_ladder" else np.full(latest.size, method != "expected")
@@ -150,7 +151,8 @@ def ultimates(
         if loss_ratio is not None:
             raise InputError("the chain ladder takes no loss ratio; choose a method", argument="loss_ratio")
         projected = prior = np.where(needed, latest * to_ultimate, 0)
-        warnings += immature_origins(triangle, to_ultimate, selected.ages[0])
+        first = selected.ages[0]
+        warnings += immature_origins(triangle, to_ultimate, first) or extrapolated_origin(triangle, first)
     else:
         if exposures is None:
             raise InputError(f"the {_NAMES[method]} method needs each origin's premium", argument="exposure")
@@ -202,6 +204,18 @@ def immature_origins(triangle: Triangle, to_ultimate: Floats, first_age: float) 
     return [
         f"Almost nothing is seen yet for {listed}, so the chain ladder there can be out by tens of percent "
         "or more. Use an expected-loss method, such as Bornhuetter-Ferguson."
+    ]
+
+
+def extrapolated_origin(triangle: Triangle, first_age: float) -> list[str]:
+    """No ratio shows the development before the first age, so the density alone supplies it."""
+    if (age := triangle.latest_ages[-1]) >= first_age or triangle.latest[-1] == 0:
+        return []
+    error = "tens of percent or more" if 2 * age <= first_age else "10% or more"
+    return [
+        f"Origin {triangle.origins[-1]} is at {age:g} months and the factors start at {first_age:g}, so its "
+        f"factor is extrapolated and can be out by {error}. Check it against an expected-loss method, or "
+        "use a triangle developed by quarter."
     ]
 
 

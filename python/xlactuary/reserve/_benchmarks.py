@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import as_vector, refuse
+from xlactuary._base.checks import refuse
 from xlactuary._base.errors import InputError
 from xlactuary.development import DevelopmentFactors, factors_at
+from xlactuary.development._factor_table import as_factors
 from xlactuary.development._interpolation import exposure_basis
+from xlactuary.development._misreadings import refuse_factors_to_ultimate
 from xlactuary.reserve._settings import BENCHMARK_FACTORS
 from xlactuary.triangle import Triangle
 
@@ -56,16 +58,21 @@ def benchmark_for(triangle: Triangle, benchmark: Any) -> Benchmark:
         return Benchmark(
             BENCHMARKS.get(key, ALL_LINES), _from_accident_years(years, factors, triangle), years[-1]
         )
-    if isinstance(benchmark, DevelopmentFactors):
-        own_ages, factors = benchmark.ages, benchmark.factors
+    given = as_factors(benchmark, "benchmark")
+    if isinstance(given, DevelopmentFactors):
+        own_ages, factors = given.ages, given.factors
     else:
-        factors = as_vector(benchmark, "benchmark")
-        own_ages = ages[: factors.size + 1]
+        own_ages, factors = ages[: given.size + 1], given
     least, most = _FACTOR_RANGE
     reason = f"must be an age-to-age factor from {least} to {most}, such as 1.05"
     refuse(~((factors >= least) & (factors <= most)), reason, "benchmark")
     if factors.size == 0:
         raise InputError("needs at least one age-to-age factor", argument="benchmark")
+    if not isinstance(given, DevelopmentFactors):
+        if factors.size < ages.size - 1 and ages[1] - ages[0] != 12:
+            reason = f"has {factors.size} factors, which could be by year or by the triangle's own periods"
+            raise InputError(f"{reason}; put each age beside its factor", argument="benchmark")
+        refuse_factors_to_ultimate(triangle, factors, "benchmark")
     to_last = _to_last_age(own_ages, factors[: own_ages.size - 1], ages, exposure_basis(triangle, None))
     return Benchmark(OWN, to_last[:-1] / to_last[1:], own_ages[-1])
 

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
-from xlactuary._base.checks import as_floats, as_vector, refuse
+from xlactuary._base.checks import as_floats, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
-from xlactuary.development import DevelopmentFactors, factors_at, selection_doubts
+from xlactuary.development import DevelopmentFactors, average_factors, factors_at, selection_doubts
+from xlactuary.development._averages import checked_tail
+from xlactuary.development._factor_table import as_factors
 from xlactuary.development._interpolation import exposure_basis
-from xlactuary.development._selections import selected_factors
+from xlactuary.development._selections import selected_factors, tail_doubts
 from xlactuary.triangle import Triangle, as_triangle
 
 MAX_AGES = 600
@@ -54,13 +56,17 @@ def own_selections(triangle: Triangle, factors: Any, tail: float) -> tuple[Float
     """The selected factor from each of the triangle's ages or NaN, the tail, and any doubts."""
     steps = triangle.ages.size - 1
     if factors is None:
-        return np.full(steps, np.nan), DevelopmentFactors(triangle.ages[:1], np.empty(0), tail).tail, ()
-    if not isinstance(factors, DevelopmentFactors):
-        values = as_vector(factors, "factors")
-        if np.isnan(values).any() and values.size in (steps, steps + 1):
-            factors = DevelopmentFactors(triangle.ages, values[:steps], *np.nan_to_num(values[steps:], nan=1))
+        doubts = () if checked_tail(tail) == 1 else tuple(tail_doubts(average_factors(triangle, tail=tail)))
+        return np.full(steps, np.nan), float(tail), doubts
+    factors = as_factors(factors, "factors")
+    if isinstance(factors, np.ndarray) and np.isnan(factors).any() and factors.size in (steps, steps + 1):
+        factors = DevelopmentFactors(triangle.ages, factors[:steps], *np.nan_to_num(factors[steps:], nan=1))
     selected = selected_factors(triangle, factors, None if tail == 1 else tail)
-    doubts = tuple(selection_doubts(triangle, selected).values())
+    blank_last = np.isnan(selected.factors[-1:]).any()
+    doubts = (
+        *selection_doubts(triangle, selected).values(),
+        *tail_doubts(average_factors(triangle, tail=selected.tail) if blank_last else selected),
+    )
     if np.array_equal(selected.ages, triangle.ages):
         return selected.factors, selected.tail, doubts
     basis = exposure_basis(triangle, None)

@@ -11,6 +11,7 @@ import numpy as np
 from xlactuary._base.arrays import Floats
 from xlactuary._base.results import amount_text
 from xlactuary.development._links import link_amounts
+from xlactuary.development._ultimates import extrapolated_origin
 from xlactuary.reserve._benchmarks import ALL_LINES
 from xlactuary.reserve._chain_ladder import chain_ladder
 from xlactuary.triangle import Triangle
@@ -44,6 +45,7 @@ def about_range(triangle: Triangle, quantiles: Floats, *, advise: bool = False) 
             "was read as you meant, with TRIANGLE_READ."
         )
         return
+    yield from extrapolated_origin(triangle, triangle.ages[0])
     ladder = chain_ladder(triangle)
     reserve = ladder.total_reserve
     size = np.fmax(abs(reserve), abs(median))

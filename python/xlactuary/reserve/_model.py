@@ -93,7 +93,23 @@ def build_model(table: Any, method: str, factors: Any, theta: float | None) -> M
     amounts = triangle.latest * np.where(counts > 0, at.occurred, 1)
     joining = np.bincount(first_steps, amounts, minlength=len(stretches)).tolist()
     steps = tuple(Step(amount, *row) for amount, (_, row) in zip(joining, stretches, strict=False))
-    return Model(triangle, steps, deviate, theta, first_steps, amounts, factors.warnings)
+    warnings = factors.warnings
+    if given and method == "calibrated" and _has_the_papers_sigmas(triangle, rows[:, 2]):
+        warnings += (
+            "The table of factors was not made for the calibrated method, so the range is not that "
+            "method's. Make the table with calibrated as its method.",
+        )
+    return Model(triangle, steps, deviate, theta, first_steps, amounts, warnings)
+
+
+def _has_the_papers_sigmas(triangle: Triangle, sigmas: Floats) -> bool:
+    """Whether more of them are the paper's estimates than the calibrated method's."""
+    steps = triangle.ages.size - 1
+    papers, calibrated = (
+        np.isclose(estimate_factors(triangle, method=method).sigma, sigmas[:steps], rtol=1e-3).sum()
+        for method in ("exact", "calibrated")
+    )
+    return bool(papers > max(calibrated, steps / 2))
 
 
 def _stretches(

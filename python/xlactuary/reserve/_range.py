@@ -15,7 +15,7 @@ from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_POINTS, MAX_TRIALS, check_limit
 from xlactuary._base.results import Result, amount_text, scalar_or_array
 from xlactuary.development._links import Exclusion
-from xlactuary.development._origins import _labels, origin_row
+from xlactuary.development._origins import origin_labels, origin_row
 from xlactuary.reserve import _doubts, _settings
 from xlactuary.reserve._benchmarks import benchmark_for
 from xlactuary.reserve._blend import GUESSED_ERROR, Blend, blend_factors, checked_blend
@@ -142,7 +142,7 @@ def reserve_range(
     triangle: Any,
     *,
     benchmark: Any = None,
-    estimate: ArrayLike | None = None,
+    estimate: Any = None,
     factors: Any = None,
     exclude: Iterable[Exclusion] = (),
     tail: float = 1.0,
@@ -216,12 +216,13 @@ def _moments(triangle: Triangle, blend: Blend) -> Moments:
     )
 
 
-def _centred(model: Moments, estimate: ArrayLike, triangle: Triangle) -> Moments:
+def _centred(model: Moments, estimate: Any, triangle: Triangle) -> Moments:
     """The process and parameter variances stay. The shock follows the amount that is now expected."""
-    amounts, count = as_vector(estimate, "estimate"), len(triangle.origins)
+    amounts = as_vector(list(estimate.values()) if isinstance(estimate, Mapping) else estimate, "estimate")
+    count, labels = len(triangle.origins), origin_labels(estimate)
     refuse(~(np.abs(amounts) < 1e100), "must be an amount", "estimate")
     if amounts.size == count:
-        if (labels := _labels(estimate)) is not None:
+        if labels is not None:
             rows = [origin_row(triangle, label, "estimate", place) for place, label in enumerate(labels)]
             refuse(np.bincount(rows, minlength=count)[rows] > 1, "this origin comes twice", "estimate")
             amounts = amounts[np.argsort(rows)]

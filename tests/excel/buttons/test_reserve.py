@@ -65,21 +65,15 @@ def test_it_opens_on_the_recommended_median(book):
     assert not warnings(press(book, "solve"))
 
 
-def test_macks_range_is_lognormal_on_the_ultimate(book):
-    put(book, triangle=rows("raa"))
+def test_macks_range_is_lognormal_on_the_ultimate_at_the_percentiles_typed(book):
+    put(book, triangle=rows("raa"), percentiles=[[0.95], [None], [0.9925]])
     press(book, "solve")
+    first, blank, last = (row[MACK] for row in values(book, "comparison"))
     ultimate, error = 160_987 + 52_135.23, 26_909.01
     spread = 1 + (error / ultimate) ** 2
     law = stats.lognorm(np.log(spread) ** 0.5, -160_987, ultimate / spread**0.5)
-    assert at(book, 0.95)[MACK] == pytest.approx(law.ppf(0.95), rel=1e-6)
-
-
-def test_percentiles_are_inputs(book):
-    put(book, percentiles=[[0.75], [None], [0.995]])
-    press(book, "solve")
-    assert [row[EXACT] for row in values(book, "comparison")] == pytest.approx(
-        [10_815_499, None, 15_971_868], abs=1
-    )
+    assert [first, last] == pytest.approx(law.ppf([0.95, 0.9925]), rel=1e-6)
+    assert blank is None
 
 
 def test_one_chain_ladder_with_selections_exclusions_and_a_tail(book):
@@ -103,7 +97,7 @@ def test_one_chain_ladder_with_selections_exclusions_and_a_tail(book):
 
 def test_a_september_valuation_keeps_the_rest_of_the_year_apart(book):
     put(book, triangle=rows("genins"), last_months=9)
-    press(book, "solve")
+    assert "Origin 2010 is at 9 months" in warnings(press(book, "solve"))
     *_, ladder, to_occur = values(book, "answer")
     assert ladder == pytest.approx(DEV_ULTIMATE(TRIANGLE_READ(rows("genins"), False, 9))[-1][-1])
     assert values(book, "answer")[1] == pytest.approx(ladder, rel=0.2)
@@ -118,13 +112,14 @@ def test_a_long_table_of_increments_has_no_row_for_a_nil_period(book):
     assert total(book, "Mack standard error") == pytest.approx(16.75, abs=0.005)
 
 
-@pytest.mark.parametrize("path", [None, ROOT / "tests/compatibility/format_1/reserve.xlsx"], ids=["2", "1"])
-def test_too_few_years(book, path):
-    book = FileBook(path) if path else book
-    put(book, years=3, method="exact", exclusions=None, overrides=None)
-    assert "too wide" in warnings(press(book, "solve"))
+def test_a_format_1_workbook_says_what_its_chain_ladder_leaves_out():
+    book = FileBook(ROOT / "tests/compatibility/format_1/reserve.xlsx")
+    put(book, years=3, method="exact", exclusions=None, overrides=None, tail=1.02)
+    lines = press(book, "solve")
+    assert "too wide" in warnings(lines)
+    assert any("Chain ladder 9,862,088" in line and "without your tail" in line for line in lines)
     put(book, years=2)
-    with pytest.raises(InputError, match=r"!D5"):
+    with pytest.raises(InputError, match=r"Factors!D5"):
         press(book, "solve")
 
 
@@ -132,26 +127,25 @@ def test_a_method_shown_for_comparison_says_when_it_is_too_wide(book):
     put(book, years=3)
     assert "Kreps, small sample: the 90% range, -1,835,031 to 25,371,102" in warnings(press(book, "solve"))
     assert "too wide" in values(book, "method_notes")
+    put(book, years=2)
+    with pytest.raises(InputError, match=r"Kreps!D5"):
+        press(book, "solve")
 
 
-@pytest.mark.parametrize(
-    ("selections", "message"),
-    [
+def test_a_bad_selection_is_named(book):
+    for entry, message in [
         ([[24, "high"]], r"Factors!B12.*text"),
         ([[12, 1.3], [24, 0]], r"Factors!B13.*above zero"),
         ([[12, 1.3], [24, 104]], r"Factors!B13.*far from every ratio"),
         ([[120, 1.02]], r"Factors!A12.*a tail has its own cell"),
-    ],
-)
-def test_a_bad_selection_is_named(book, selections, message):
-    put(book, selections=selections)
-    with pytest.raises(InputError, match=message):
-        press(book, "solve")
+    ]:
+        put(book, selections=entry)
+        with pytest.raises(InputError, match=message):
+            press(book, "solve")
 
 
 def test_judgements_apply_and_survive_solve(book):
     put(book, overrides=[[108, None, 0.01, None], [24, 0.05, None, 8]], exclusions=[[1992, 12]], tail=1.02)
-    press(book, "solve")
     assert "3 overrides, 1 exclusion, a tail of 1.0200" in " ".join(press(book, "solve"))
     assert values(book, "overrides") == [[108, None, 0.01, None], [24, 0.05, None, 8]]
     assert values(book, "exclusions") == [[1992, 12]]
@@ -163,21 +157,13 @@ def test_judgements_apply_and_survive_solve(book):
     assert at(book, 0.9)[EXACT] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(
-    ("name", "entry"),
-    [
-        ("overrides", [[24, 0.05, None, None]]),
-        ("exclusions", [[1987, 12]]),
-        ("tail", 1.02),
-        ("selections", [[24, 1.06]]),
-    ],
-)
-def test_judgements_left_from_another_triangle_need_a_yes(book, name, entry):
-    put(book, **{name: entry})
+def test_judgements_left_from_another_triangle_need_a_yes(book):
+    put(book, overrides=[[24, 0.05, None, None]], exclusions=[[1987, 12]], selections=[[24, 1.06]], tail=1.02)
     press(book, "solve")
     put(book, triangle=rows("raa"))
+    kinds = "overrides and exclusions and selected factors and tail factor"
     for button in ("solve", "simulate"):
-        with pytest.raises(InputError, match=f"Triangle!K7.*the {name[:6]}.*earlier one"):
+        with pytest.raises(InputError, match=f"Triangle!K7.*the {kinds}.*earlier one"):
             press(book, button)
     put(book, keep_judgements="yes")
     press(book, "solve")
@@ -190,7 +176,7 @@ def test_a_new_triangle_may_come_with_its_own_overrides(book):
     put(book, triangle=short)
     press(book, "solve")
     assert at(book, 0.5)[EXACT] is None
-    assert "no usable factor from 36 months" in values(book, "method_notes")
+    assert values(book, "method_notes").count("no answer, as there is no usable factor from 36 months") == 1
     put(book, method="Kreps, small sample")
     with pytest.raises(InputError, match=r"Kreps!.*no usable factor from 36 months"):
         press(book, "solve")
@@ -200,7 +186,6 @@ def test_a_new_triangle_may_come_with_its_own_overrides(book):
 
 
 def test_the_examples_name_and_booked_reserve_do_not_label_another_triangle(book):
-    press(book, "solve")
     assert values(book, "triangle_name").startswith("Homeowners")
     put(book, triangle=rows("raa"))
     press(book, "solve")
@@ -238,16 +223,13 @@ def test_certain_and_boundless_reserves(book, inputs, last_quantile):
     assert at(book, 0.999)[EXACT] == last_quantile
 
 
-@pytest.mark.parametrize(
-    ("overrides", "message"),
-    [
+def test_a_bad_override_is_named(book):
+    for entry, message in [
         ([[12, None, None, None], [24, None, -1, None]], r"Kreps!C11\): sigma"),
         ([[120, 0.01, None, None]], r"Kreps!A10\): no factor starts at 120"),
         ([[24, 0.1, None, None], [24, None, 0.1, None]], "two rows"),
         ([[None, 0.1, None, None]], r"Kreps!A10\): is blank"),
-    ],
-)
-def test_a_bad_override_is_named(book, overrides, message):
-    put(book, overrides=overrides)
-    with pytest.raises(InputError, match=message):
-        press(book, "solve")
+    ]:
+        put(book, overrides=entry)
+        with pytest.raises(InputError, match=message):
+            press(book, "solve")

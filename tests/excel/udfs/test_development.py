@@ -143,3 +143,14 @@ def test_the_part_still_to_occur_stands_apart():
         assert column(result, "Of which still to occur") == pytest.approx(
             [0, 0, 0, ultimate / 4, ultimate / 4]
         )
+
+
+@pytest.mark.parametrize("name", ["B-F", "Bornhuetter-Ferguson", "bornhuetter ferguson"])
+def test_a_method_by_its_plain_name(name):
+    options = {"exposure": [200] * 4, "loss_ratio": 0.8}
+    assert DEV_ULTIMATE(PAID, method=name, **options) == DEV_ULTIMATE(PAID, method="bf", **options)
+
+
+def test_a_year_end_without_factors_has_no_part_year_columns():
+    table = [["Year", 12, 24, 36], [2021, 0, 40, 50], [2022, 0, 20], [2023, 5]]
+    assert RESERVE_MACK(table)[0][-1] == "One-year standard error"

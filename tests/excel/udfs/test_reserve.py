@@ -173,3 +173,30 @@ def with_cell(table, row, column, value):
 def test_errors_name_the_cell(job, message):
     with pytest.raises(InputError, match=message):
         job()
+
+
+QUARTERLY = [["Quarter", 3, 6, 9, 12, 15]] + [
+    [f"{2020 + k // 4}Q{k % 4 + 1}", *[100 + k, 300, 450 - k, 540, 600][: 5 - k]] for k in range(5)
+]
+
+
+def test_a_row_of_factors_that_starts_with_the_first_age_is_no_table():
+    row, beside = [3, 1.5, 1.2, 1.1], [3, 6, 9, 12]
+    assert RESERVE_INV(0.5, QUARTERLY, "credibility", [row]) == pytest.approx(
+        RESERVE_INV(0.5, QUARTERLY, "credibility", [beside, row])
+    )
+    assert "do not use the selected factors" in RESERVE_TABLE(QUARTERLY, "credibility", [row])[-1][-1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "Mack"}, "RESERVE_MACK"),
+        ({"method": "ODP bootstrap"}, "RESERVE_BOOTSTRAP"),
+        ({"method": "credibility", "benchmark": [1.8, 1.2]}, "by year or by the triangle's own"),
+        ({"method": "credibility", "benchmark": [6, 2, 1.33, 1.11]}, "benchmark.*factors to ultimate"),
+    ],
+)
+def test_a_method_or_benchmark_that_was_misunderstood(options, message):
+    with pytest.raises(InputError, match=message):
+        RESERVE_INV(0.5, QUARTERLY, **options)

@@ -70,6 +70,7 @@ def _solution(book: Book, inputs: ReserveInputs) -> tuple[dict[str, object], lis
     summary = [f"Reserve by the {inputs.method} method: median {median}, 90% range {low} to {high}."]
     if chosen.to_occur:
         summary.append(f"This leaves out {amount_text(chosen.to_occur)} for accidents still to occur.")
+    without = ""
     if book.has("comparison"):
         writes, ladder, error = _answers(book, inputs, chosen)
     else:
@@ -78,7 +79,12 @@ def _solution(book: Book, inputs: ReserveInputs) -> tuple[dict[str, object], lis
         writes |= paper.format_1_answers(book, inputs, compared, _percentiles(book))
         plain = reserve.chain_ladder(inputs.triangle)
         ladder, error = known(plain.total_reserve), known(plain.total_standard_error)
-    summary += [f"Chain ladder {_text(ladder)}, Mack standard error {_text(error)}.", inputs.in_force]
+        if inputs.tail != 1 or inputs.exclusions:
+            without = ", both without your tail and exclusions"
+    summary += [
+        f"Chain ladder {_text(ladder)}, Mack standard error {_text(error)}{without}.",
+        inputs.in_force,
+    ]
     return writes | {judgements.KEEP: None}, summary, chosen
 
 
@@ -96,7 +102,7 @@ def _answers(
             overridden = inputs.overrides.count and name.startswith("Kreps") and error.argument == "factors"
             if isinstance(error, CellError) or error.argument in ("years", "theta") or overridden:
                 raise
-            notes[name] = f"no answer, because of the {error.argument or 'data'}: {error.reason}."
+            notes[name] = f"no answer, as {_cause(error)}."
             return None
 
     def method(key: str) -> ranges.Reserve | None:
@@ -113,7 +119,7 @@ def _answers(
 
     recommended, *kreps = map(method, ("credibility", *paper.COMPARED))
     if (inputs.years, inputs.theta, inputs.overrides.count) != (PAPER_YEARS, 0, 0):
-        warn(*(f"{name}: {note}" for name, note in notes.items()))
+        warn(*_sentences(notes))
     ladder = beside("Chain ladder", inputs.chain_ladder)
     errors = beside(MACK, lambda: _mack(inputs))
     mack = beside(MACK, lambda: _mack_range(errors)) if errors else None
@@ -134,7 +140,7 @@ def _answers(
         "answer": [[figure] for figure in (median, mean, low, high, total, chosen.to_occur or None)],
         "booked_percentile": None if booked is None else float(chosen.cdf(booked)),
         "answer_note": f"{METHOD_NAMES[inputs.method]}. {inputs.triangle.reading.partition('; ignored')[0]}.",
-        "method_notes": " ".join(f"{name}: {note}" for name, note in notes.items()) or None,
+        "method_notes": " ".join(_sentences(notes)) or None,
         "comparison_curves": paper.curves(compared),
         "blend": ranges.blend_rows(inputs.blend),
         "variance": [row[1:] for row in ranges.variance_rows(recommended)]
@@ -145,6 +151,21 @@ def _answers(
     if inputs.selected is None:
         writes["selections"] = inputs.triangle.ages[:-1, None].tolist()
     return writes, total, known(errors.total_standard_error) if errors else None
+
+
+def _cause(error: InputError) -> str:
+    """A reason such as "has too few ratios" takes its subject from the argument."""
+    if error.argument and error.reason.startswith(("has ", "is ")):
+        return f"the {error.argument.replace('_', ' ')} {error.reason}"
+    return error.reason
+
+
+def _sentences(notes: dict[str, str]) -> list[str]:
+    """Methods with the same note share it."""
+    return [
+        f"{'; '.join(name for name in notes if notes[name] == note)}: {note}"
+        for note in dict.fromkeys(notes.values())
+    ]
 
 
 def _mack(inputs: ReserveInputs) -> development.MackErrors:

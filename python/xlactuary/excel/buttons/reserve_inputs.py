@@ -88,7 +88,13 @@ class ReserveInputs:
     @property
     def _judgements(self) -> dict[str, Any]:
         tail = {"tail": self.tail, "tail_sigma": self.tail_sigma}
-        return {"exclude": self.exclusions, "selected": self.selected, **tail}
+        # Beside their ages, a full set of selections is not questioned as a bare row would be.
+        selected = (
+            None
+            if self.selected is None
+            else development.DevelopmentFactors(self.triangle.ages, self.selected)
+        )
+        return {"exclude": self.exclusions, "selected": selected, **tail}
 
     def _log_factors(self, method: str, years: int | None) -> reserve.Factors:
         estimated = reserve.estimate_factors(self.triangle, method=method, years=years, **self._judgements)

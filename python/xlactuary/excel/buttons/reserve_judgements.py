@@ -9,9 +9,10 @@ from xlactuary._base.errors import InputError
 from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Index, Value
+from xlactuary.development._factor_table import in_use
 from xlactuary.excel.buttons import record
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.ranges.reserve import FACTOR_HEADINGS, factor_columns, in_use
+from xlactuary.excel.ranges.reserve import FACTOR_HEADINGS, factor_columns
 from xlactuary.excel.report import show_reading
 from xlactuary.reserve import Factors
 

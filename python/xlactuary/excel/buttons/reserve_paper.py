@@ -81,7 +81,8 @@ def curves(compared: Compared) -> Rows:
     """The chart spans a little more than the first method's range, since others may run on without end."""
     low, high = next(filter(None, compared)).quantile([0.005, 0.995])
     margin = (high - low) / 4 or 1
-    amounts: Floats = np.linspace(low - margin, high + margin, CURVE_POINTS)
+    start = max(low - margin, 0) if low > 0 else low - margin
+    amounts: Floats = np.linspace(start, high + margin, CURVE_POINTS)
     columns = [amounts, *(one.cdf(amounts) if one else np.full(amounts.size, np.nan) for one in compared)]
     return [[*map(known, row)] for row in np.column_stack(columns).tolist()]
 

@@ -11,12 +11,12 @@ from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Rows, Value, keyword, locate
 from xlactuary.development import DevelopmentFactors
-from xlactuary.excel.ranges.development import known as known
-from xlactuary.excel.ranges.development import read_exclusions as read_exclusions
-from xlactuary.excel.ranges.development import read_selections
+from xlactuary.development._factor_table import in_use
+from xlactuary.excel.ranges.development import known, read_selections
 from xlactuary.excel.report import show_reading
 from xlactuary.reserve import (
     BENCHMARKS,
+    METHODS,
     Blend,
     Factors,
     ReserveDistribution,
@@ -54,6 +54,8 @@ def read_factors(cells: Cells, triangle: Triangle) -> tuple[Any, Cells]:
     # Without a header, a method's table is known by its width and by the ages down its side.
     side = used.known_numbers()[: triangle.ages.size, 0]
     bare = used.shape[1] >= len(FACTOR_HEADINGS) and np.array_equal(side, triangle.ages[: side.size])
+    # One row of plain factors may start with a 3 on a quarterly triangle.
+    bare &= side.size > 1 or triangle.ages.size == 2
     if not (bare or words & {"mu", "sigma", "process sigma"}):
         selections = read_selections(cells)
         return selections.factors, selections.cells
@@ -128,9 +130,11 @@ def variance_rows(reserve: ReserveRange) -> Rows:
     return [[name, math.sqrt(part), part / total if total else None] for name, part in parts]
 
 
-def in_use(cells: Cells) -> Cells:
-    """The block without its empty rows and columns."""
-    return cells.take(*(np.flatnonzero(cells.filled.any(axis=axis)) for axis in (1, 0)))
+def read_method(cells: Cells) -> str:
+    for word, function in (("mack", "RESERVE_MACK"), ("bootstrap", "RESERVE_BOOTSTRAP")):
+        if word in keyword(cells.text()):
+            raise cells.error(f"this method has a function of its own, {function}")
+    return cells.choice(METHODS)
 
 
 def origin_headings(probabilities: Sequence[float], *, moments: bool = False) -> list[str]:
@@ -187,6 +191,8 @@ def origin_rows(
     notes = []
     if _has_tail(triangle, total.blend if isinstance(total, ReserveRange) else factors):
         notes.append("only the quantiles include the tail")
+    if factors is not None and not isinstance(factors, Factors | Blend):
+        notes.append("the chain ladder and Mack's error do not use the selected factors")
     if ladder.ratios_left_out:
         notes.append(f"ratios from zero or less, left out of Mack's sigmas: {ladder.ratios_left_out}")
     if math.isnan(ladder.total_standard_error):

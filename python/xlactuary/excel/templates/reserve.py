@@ -1,7 +1,5 @@
 """The reserve workbook: the credibility range, beside Mack's and those of Kreps's paper."""
 
-import math
-
 from xlactuary.excel.buttons import reserve_paper as paper
 from xlactuary.excel.buttons.reserve import COLUMNS
 from xlactuary.excel.buttons.reserve_inputs import METHOD_NAMES
@@ -11,13 +9,25 @@ from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
 from xlactuary.excel.templates.layout import Layout, Template
+from xlactuary.excel.templates.reserve_paper import (
+    AGES,
+    LEVEL,
+    LOG,
+    MOMENTS,
+    ORIGINS,
+    RESERVE,
+    add_calibrated,
+    add_paper,
+    add_zeff,
+    notes_column,
+    result_rows,
+)
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
 from xlactuary.excel.templates.style import (
     AMOUNT,
     BLUE,
     FACTOR,
     GREEN,
-    GREY,
     NAVY,
     ORANGE,
     PERCENT,
@@ -25,20 +35,13 @@ from xlactuary.excel.templates.style import (
     Role,
 )
 
-# Ten years by month, or thirty by quarter.
-_ORIGINS = _AGES = 120
 _EXCLUSIONS = 100
-_LOG = "0.00000"
-_LEVEL = "0.0%"
-# A far quantile can be too long for any column. A format with conditions must supply its own minus sign.
-_RESERVE = f"[>=10000000000]0.000E+00;[<0]-{AMOUNT};{AMOUNT}"
-_SHORT = f'[>=1000000]0.0#,,"m";[<0]-{AMOUNT};{AMOUNT}'
+_SHORT = f'[>=1000000000]0.0#,,,"bn";[>=1000000]0.0#,,"m";{AMOUNT}'
 _EXCLUSION_COLUMNS = (("Exclude origin", "excluded_origins"), ("From age", "excluded_ages"))
 # Those of the paper's table 2, with the ends of the 90% range, the median and 75%.
 _PERCENTILES = (0.05, 0.2, 0.4, 0.5, 0.6, 0.75, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
 _PERCENTILE_ROWS = 14
 _ORIGIN_PERCENTILES = (0.05, 0.5, 0.75, 0.9, 0.95, 0.995)
-_MOMENTS = [("Mean", _RESERVE), ("Standard deviation", _RESERVE), ("Coefficient of variation", _LEVEL)]
 
 
 def _lay_out(layout: Layout) -> None:
@@ -47,10 +50,10 @@ def _lay_out(layout: Layout) -> None:
     _add_ratios(layout)
     _add_factors(layout)
     _add_origins(layout)
-    _add_paper(layout)
-    _add_calibrated(layout)
+    add_paper(layout)
+    add_calibrated(layout)
     _add_simulation(layout)
-    _add_zeff(layout)
+    add_zeff(layout)
     _add_curves(layout)
     answer.chart(
         "I5",
@@ -72,7 +75,7 @@ def _add_answer(layout: Layout) -> Sheet:
         "Paste your paid triangle on the Triangle sheet and press Solve. The recommended method blends the "
         "triangle with an industry benchmark by credibility. The reserve is in the triangle's units, for "
         "accidents up to the valuation date, and is not discounted.",
-        [30, *[13.5] * len(COLUMNS), 2, 68],
+        [30, 18, *[15] * (len(COLUMNS) - 1), 2, 68],
         landscape=True,
     )
     sheet.heading("A4", Formula('=triangle_name&""'))
@@ -81,36 +84,34 @@ def _add_answer(layout: Layout) -> Sheet:
     for row, label in enumerate([*figures, "Still to occur, not included"], 6):
         look = {"bold": True, "font_size": 12} if row == 6 else {}
         sheet.put(f"A{row}", label, Role.LABEL, **look)
-        sheet.put(f"B{row}", None, Role.RESULT, num_format=_RESERVE, align="right", **look)
+        sheet.put(f"B{row}", None, Role.RESULT, num_format=RESERVE, align="right", **look)
     sheet.name("answer", "B6", len(figures) + 1)
     sheet.put("D6", "Method")
     sheet.text_field("E6:G6", "method", METHOD_NAMES["credibility"])
     sheet.worksheet.data_validation("E6", {"validate": "list", "source": [*METHOD_NAMES.values()]})
     sheet.field("D8", "Booked reserve", "booked", 11_500_000, AMOUNT, span=3)
-    sheet.field("D9", "It stands at the percentile", "booked_percentile", None, _LEVEL, Role.RESULT, span=3)
+    sheet.field("D9", "It stands at the percentile", "booked_percentile", None, LEVEL, Role.RESULT, span=3)
 
-    levels = Column("Percentile", "percentiles", _LEVEL, Role.INPUT, _PERCENTILES, "left")
+    levels = Column("Percentile", "percentiles", LEVEL, Role.INPUT, _PERCENTILES, "left")
     sheet.table("A13", [levels], _PERCENTILE_ROWS)
-    sheet.table(
-        "B13", [Column(name, None, _RESERVE) for name in COLUMNS], _PERCENTILE_ROWS, name="comparison"
-    )
-    _result_rows(sheet, 29, "comparison_moments", _MOMENTS, len(COLUMNS))
-    _result_rows(
+    sheet.table("B13", [Column(name, None, RESERVE) for name in COLUMNS], _PERCENTILE_ROWS, name="comparison")
+    result_rows(sheet, 29, "comparison_moments", MOMENTS, len(COLUMNS))
+    result_rows(
         sheet, 32, "comparison_exceedance", [("Probability of exceeding the booked", PERCENT)], len(COLUMNS)
     )
     sheet.note("A34", None, span=9, name="method_notes", lines=3)
     sheet.note("A35", None, span=9, name="in_force", lines=1)
+    _show_decimals_if_small(sheet, "B6:B11", "G8", "B14:G30")
     sheet.worksheet.fit_to_pages(1, 1)
     return sheet
 
 
-def _result_rows(sheet: Sheet, top: int, name: str, rows: list[tuple[str, str]], width: int) -> None:
-    for row, (label, look) in enumerate(rows, top):
-        rule = {"top": 1, "top_color": GREY} if row == top else {}
-        sheet.put(f"A{row}", label, Role.LABEL, **rule)
-        for column in "BCDEFG"[:width]:
-            sheet.put(f"{column}{row}", None, Role.RESULT, num_format=look, align="right", **rule)
-    sheet.name(name, f"B{top}", len(rows), width)
+def _show_decimals_if_small(sheet: Sheet, *areas: str) -> None:
+    """A triangle in millions may have a reserve of 1.95."""
+    style = sheet.owner.workbook.add_format({"num_format": "#,##0.00"})
+    for area in areas:
+        rule = {"type": "formula", "criteria": "=ABS(N(INDEX(answer,1)))<100", "format": style}
+        sheet.worksheet.conditional_format(area, rule)
 
 
 def _add_triangle(layout: Layout) -> None:
@@ -120,7 +121,7 @@ def _add_triangle(layout: Layout) -> None:
         "Press Zero the Input, then name your triangle and paste it as values: one row an origin, under the "
         "ages in months. A blank is missing, and a zero is an amount. Choose the line of business and press "
         "Solve. The Readings sheet shows how the triangle was understood.",
-        [12] * (_AGES + 1),
+        [12] + [14] * AGES,
         landscape=True,
         span=11,
     )
@@ -138,7 +139,7 @@ def _add_triangle(layout: Layout) -> None:
     sheet.block(
         "A9",
         "triangle",
-        (_ORIGINS + 1, _AGES + 1),
+        (ORIGINS + 1, AGES + 1),
         example_rows("homeowners_paid"),
         AMOUNT,
         first_row_format="General",
@@ -153,21 +154,21 @@ def _add_ratios(layout: Layout) -> None:
         "Each ratio stands under the age at which it starts. To leave one out, list its origin and that age "
         "in the blue cells and press Solve. An origin alone leaves out all its ratios. A ratio with a zero "
         "or negative amount is blank.",
-        [10, 10, 3] + [10] * _AGES,
+        [10, 10, 3] + [10] * AGES,
         landscape=True,
         span=13,
     )
     columns = [Column(heading, name, role=Role.INPUT) for heading, name in _EXCLUSION_COLUMNS]
     sheet.table("A5", columns, _EXCLUSIONS, name="exclusions", shaded=10)
-    sheet.block("D5", "ratios", (_ORIGINS + 1, _AGES), (), FACTOR, Role.RESULT, first_row_format="General")
+    sheet.block("D5", "ratios", (ORIGINS + 1, AGES), (), FACTOR, Role.RESULT, first_row_format="General")
     struck = layout.workbook.add_format({"font_strikeout": True, "font_color": RED})
     rule = (
         '=COUNTIFS(excluded_origins,$D6,excluded_ages,E$5)+COUNTIFS(excluded_origins,$D6,excluded_ages,"")>0'
     )
     sheet.worksheet.conditional_format(
-        5, 4, 4 + _ORIGINS, 2 + _AGES, {"type": "formula", "criteria": rule, "format": struck}
+        5, 4, 4 + ORIGINS, 2 + AGES, {"type": "formula", "criteria": rule, "format": struck}
     )
-    for row in range(6, 6 + _ORIGINS):
+    for row in range(6, 6 + ORIGINS):
         sheet.put(f"D{row}", None, Role.RESULT, align="right", bold=True)
 
 
@@ -178,12 +179,12 @@ def _add_factors(layout: Layout) -> None:
         "At each age the recommended method gives the triangle's own factor the credibility Z, and the rest "
         "to the benchmark, scaled by how the earlier ages compared with it. To use a factor of your own in "
         "every method but Mack's, type it beside its age, such as 1.05, and press Solve.",
-        [9, 10, 3, 7, *[10.5] * 7, 40, 3, 9, 11],
+        [9, 10, 3, 7, *[10.5] * 5, 15, 10.5, 40, 3, 9, 11],
         landscape=True,
     )
     sheet.field("A5", "Tail factor, from the last age to ultimate", "tail", 1, FACTOR, span=5)
-    sheet.field("A6", "Its standard deviation over itself (blank: a guess)", "tail_sigma", None, _LOG, span=5)
-    columns = [Column("Standard deviation", None, _RESERVE), Column("Share of variance", None, "0%")]
+    sheet.field("A6", "Its standard deviation over itself (blank: a guess)", "tail_sigma", None, LOG, span=5)
+    columns = [Column("Standard deviation", None, RESERVE), Column("Share of variance", None, "0%")]
     sheet.put("H4", "Source of uncertainty", Role.HEADER, align="left", text_wrap=False)
     sheet.put("I4", None, Role.HEADER)
     sheet.table("J4", columns, 4, name="variance")
@@ -195,69 +196,13 @@ def _add_factors(layout: Layout) -> None:
     ):
         sheet.heading(f"{column}10", heading)
         columns = [Column("Age", None, role=Role.INPUT), Column(label, None, FACTOR, Role.INPUT)]
-        sheet.table(f"{column}11", columns, _AGES, name=name, shaded=10)
+        sheet.table(f"{column}11", columns, AGES, name=name, shaded=10)
     sheet.heading("D10", "Factors in use")
     factors = [Column(name, None, FACTOR) for name in ("Own factor", "Benchmark", "Scaled benchmark")]
     factors += [Column("Z", None, "0%"), Column("Factor in use", None, FACTOR)]
     errors = [Column("Process sigma", None, "#,##0.00"), Column("Standard error", None, FACTOR)]
-    sheet.table("D11", [Column("Age"), *factors, *errors, Column("Notes")], _AGES, name="blend")
-    _notes_column(sheet, "L", 11, _AGES)
-
-
-def _add_paper(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Kreps",
-        "Factors of Kreps's methods",
-        "In Kreps, Parameter Uncertainty in (Log)Normal Distributions, the factor from each age is "
-        "exp(mu + sigma * z_eff), where z_eff depends on the sample size n. To override mu, sigma or n, type "
-        "it beside its age and press Solve. mu is a logarithm: select a plain factor on the Factors sheet.",
-        [9, 10, 10, 9, 3, 7, 10, 10, 6, 10, 66],
-        landscape=True,
-    )
-    fields = [
-        (
-            "Latest origins used at each age",
-            "years",
-            5,
-            "These are origins, not years, if they are quarters.",
-        ),
-        ("theta", "theta", 0, "The prior on sigma is 1/sigma^theta. The paper takes 0."),
-    ]
-    for row, (label, name, value, hint) in enumerate(fields, 5):
-        sheet.field(f"A{row}", label, name, value, span=3)
-        sheet.put(f"F{row}", hint, font_color=GREY)
-    sheet.heading("A8", "Your overrides")
-    looks = {"Age": "General", "mu": _LOG, "sigma": _LOG, "n": "General"}
-    columns = [Column(heading, None, look, Role.INPUT) for heading, look in looks.items()]
-    sheet.table("A9", columns, _AGES, name="overrides", shaded=10)
-    sheet.heading("F8", "Factors in use")
-    _factor_table(sheet, "F", "K", 9, "factors")
-
-    capped = layout.sheet(
-        "Capped",
-        "Moments under a cap",
-        "With a small sample, Kreps's reserve has so heavy a tail that its mean and standard deviation do "
-        "not exist. They do once the reserve is capped.",
-        [32, *[16] * len(paper.COMPARED)],
-    )
-    capped.field("A5", "Cap (blank for the 99.9% point)", "cap", None, _RESERVE)
-    for column, method in zip("BCDE", paper.COMPARED, strict=True):
-        capped.put(f"{column}7", METHOD_NAMES[method], Role.HEADER)
-    capped.fit_row(6, 2)
-    _result_rows(capped, 8, "capped_moments", [("With the reserve capped at", _RESERVE), *_MOMENTS], 4)
-
-
-def _factor_table(sheet: Sheet, first: str, last: str, top: int, name: str) -> None:
-    looks = {"Age": "General", "mu": _LOG, "sigma": _LOG, "n": "General", "Median factor": FACTOR}
-    columns = [Column(heading, None, look) for heading, look in looks.items()]
-    sheet.table(f"{first}{top}", [*columns, Column("Notes")], _AGES, name=name)
-    _notes_column(sheet, last, top, _AGES)
-
-
-def _notes_column(sheet: Sheet, column: str, top: int, rows: int) -> None:
-    sheet.put(f"{column}{top}", "Notes", Role.HEADER, align="left", indent=1)
-    for row in range(top + 1, top + 1 + rows):
-        sheet.put(f"{column}{row}", None, Role.RESULT, indent=1, font_color=GREY)
+    sheet.table("D11", [Column("Age"), *factors, *errors, Column("Notes")], AGES, name="blend")
+    notes_column(sheet, "L", 11, AGES)
 
 
 def _add_origins(layout: Layout) -> None:
@@ -267,24 +212,25 @@ def _add_origins(layout: Layout) -> None:
         "The percentiles are by the method chosen on the Answer sheet, and the origins' do not add up to the "
         "total's. The chain ladder is weighted by volume over all years, with your selections, exclusions "
         "and tail. Mack's error takes only the tail.",
-        [11] + [14] * (4 + len(_ORIGIN_PERCENTILES)),
+        [11] + [15] * (4 + len(_ORIGIN_PERCENTILES)),
         landscape=True,
     )
     sheet.put("E5", "Percentiles", Role.LABEL, align="right")
     for column, level in zip("FGHIJK", _ORIGIN_PERCENTILES, strict=True):
-        sheet.put(f"{column}5", level, Role.INPUT, num_format=_LEVEL)
+        sheet.put(f"{column}5", level, Role.INPUT, num_format=LEVEL)
     sheet.name("origin_percentiles", "F5", 1, len(_ORIGIN_PERCENTILES))
     sheet.fit_row(6, 2)
     for column in "ABCDEFGHIJK":
         align = "left" if column == "A" else "right"
         sheet.put(f"{column}7", None, Role.HEADER, align=align)
-        for row in range(8, 9 + _ORIGINS):
-            look = FACTOR if column == "C" else _RESERVE
+        for row in range(8, 9 + ORIGINS):
+            look = FACTOR if column == "C" else RESERVE
             sheet.put(f"{column}{row}", None, Role.RESULT, num_format=look, align=align)
-    sheet.name("origin_table", "A7", _ORIGINS + 2, 11)
+    sheet.name("origin_table", "A7", ORIGINS + 2, 11)
+    _show_decimals_if_small(sheet, f"B8:B{8 + ORIGINS}", f"D8:K{8 + ORIGINS}")
     total = layout.workbook.add_format({"bold": True, "top": 1})
     sheet.worksheet.conditional_format(
-        f"A8:K{8 + _ORIGINS}", {"type": "formula", "criteria": '=$A8="Total"', "format": total}
+        f"A8:K{8 + ORIGINS}", {"type": "formula", "criteria": '=$A8="Total"', "format": total}
     )
 
 
@@ -301,42 +247,13 @@ def _add_simulation(layout: Layout) -> None:
     sheet.field("A6", "Seed", "seed", 1)
     sheet.note("A8", None, span=5, name="simulation_note", lines=2)
     columns = [
-        Column("Percentile", None, _LEVEL, align="left"),
-        Column("Computed", None, _RESERVE),
-        Column("Simulated", None, _RESERVE),
+        Column("Percentile", None, LEVEL, align="left"),
+        Column("Computed", None, RESERVE),
+        Column("Simulated", None, RESERVE),
         Column("Trials up to the computed amount", None, "0.000%"),
         Column("Difference in standard errors", None, "0.0"),
     ]
     sheet.table("A9", columns, _PERCENTILE_ROWS, name="simulation")
-
-
-def _add_calibrated(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "Calibrated",
-        "Factors of the calibrated method",
-        "All years count, weighted by volume, and theta is 2. At an age with fewer than five factors, sigma "
-        "is at least the size of mu, up to 0.05. Your other choices apply here too. The "
-        "setting was back-tested on ten-year Schedule P paid triangles of single companies.",
-        [7, 10, 10, 6, 10, 90],
-        landscape=True,
-    )
-    _factor_table(sheet, "A", "F", 5, "calibrated_factors")
-
-
-def _add_zeff(layout: Layout) -> None:
-    sheet = layout.sheet(
-        "z_eff",
-        "Effective z by sample size",
-        "The paper's table 1 in closed form, at the theta on the Kreps sheet. With the add-in, "
-        "=ZEFF(p, n) gives any other value.",
-        [12] + [11] * len(paper.ZEFF_SIZES),
-    )
-    levels = paper.ZEFF_LEVELS
-    sheet.table("A5", [Column("Probability", None, "0.000%", values=levels, align="left")], len(levels))
-    columns = [
-        Column("Infinite" if n == math.inf else f"n = {n}", None, "#,##0.000") for n in paper.ZEFF_SIZES
-    ]
-    sheet.table("B5", columns, len(levels), name="zeff_table")
 
 
 def _add_curves(layout: Layout) -> None:

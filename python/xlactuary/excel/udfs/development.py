@@ -123,7 +123,7 @@ def DEV_ULTIMATE(
             found.triangle,
             factors=selections.factors,
             tail=tail.number(None),
-            method=method.choice(development.METHODS),
+            method=ranges.read_method(method),
             exposure=exposures,
             loss_ratio=loss_ratios,
             basis=basis.text() or None,

@@ -76,13 +76,13 @@ def RESERVE_FACTORS(
         "tail_sigma": tail_sigma.number(None),
     }
     with locate(triangle=found, exclude=exclude, benchmark=benchmark):
-        if method.choice(reserve.METHODS) == "credibility":
+        if (chosen := reserve_cells.read_method(method)) == "credibility":
             blend = reserve.blend_factors(found.triangle, benchmark=line, **options)
             warn(*reserve.reserve_range(found.triangle, factors=blend).warnings)
             return [list(reserve_cells.BLEND_HEADINGS), *reserve_cells.blend_rows(blend)]
         if line is not None:
             raise benchmark.error("only the credibility method takes this; give that as the method")
-        factors = reserve.estimate_factors(found.triangle, method=method.choice(reserve.METHODS), **options)
+        factors = reserve.estimate_factors(found.triangle, method=chosen, **options)
     return [[*reserve_cells.FACTOR_HEADINGS, "notes"], *reserve_cells.factor_rows(factors)]
 
 
@@ -216,7 +216,7 @@ def _reading(
     with locate(triangle=found, factors=factors, benchmark=benchmark):
         yield {
             "triangle": found.triangle,
-            "method": method.choice(reserve.METHODS),
+            "method": reserve_cells.read_method(method),
             "factors": table,
             "theta": theta.number(None),
             "benchmark": line,
