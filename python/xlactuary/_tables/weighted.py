@@ -55,8 +55,8 @@ def value_columns(
         f'"{headings[place]}"' if headings[place] else f"column {place + 1}" for place in numbers[:8]
     )
     raise body.error(
-        f"has several columns of numbers ({shown}); name the values and the weights, give them separately, "
-        'or keep two columns headed "Losses" and "Exposure", or "Average" and "Weight"'
+        f"has several columns of numbers ({shown}); give the heading of the weights, and if need be of the "
+        'values, or keep two columns headed "Losses" and "Exposure", or "Average" and "Weight"'
     )
 
 

@@ -44,10 +44,10 @@ class Listing:
             headings=(value, weight),
             layout=f"a list by {table.title(group)}",
             ignored=table.without([place for place in table.places if place not in self.places]).ignored,
-            warnings=self._repeats(),
+            warnings=self.repeats(),
         )
 
-    def _repeats(self) -> tuple[str, ...]:
+    def repeats(self) -> tuple[str, ...]:
         """Exposures that are listed twice count twice."""
         if len(self.places) < 3 or not self.periods:
             return ()
@@ -122,7 +122,9 @@ def _group_column(
         # A code and its name are one grouping.
         if any((codes[place] != codes[repeating[0]]).any() for place in repeating):
             titles = " or ".join(map(table.title, repeating))
-            raise table.body.error(f"could be grouped by {titles}; keep one, or name the column of groups")
+            raise table.body.error(
+                f"could be grouped by {titles}; keep one, or give the heading of the groups"
+            )
         return next(filter(table.holds_text, repeating), repeating[0])
     measured = any(table.measures[place] in WEIGHTS for place in numbers) and any(
         table.measures[place] in (*VALUES, Measure.COUNT) for place in numbers
@@ -130,5 +132,5 @@ def _group_column(
     if labels and (named or measured or len(numbers) == 1):
         return max(labels, key=lambda place: codes[place].max())
     if named or measured:
-        raise table.body.error('has no column of groups; head it "Group", or name it')
+        raise table.body.error('has no column of groups; head it "Group", or give its heading')
     return None

@@ -1,8 +1,10 @@
 """The one reader of experience, for DataFrames, worksheet functions and the workbook alike."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from xlactuary._base.checks import check_choice
+from xlactuary._base.errors import InputError
 from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells
@@ -86,13 +88,17 @@ def read_observations(
 
 
 def list_columns(cells: Cells) -> Cells:
-    """A list as three columns under their own headings, for a range that has room for no more."""
+    """A list as three columns under their own headings, which is all that the oldest workbooks have room for.
+
+    A table that needs the user's choice or attention stays whole.
+    """
     if _bare_list(cells) is not None:
         return tidy(cells)
-    table = with_header(cells)
-    listing = None if _is_by_period(table) else find_listing(table, Chosen())
-    if listing is None:
-        raise cells.error("must be a list, with a row for each observation and a column of groups")
+    table, listing = with_header(cells), None
+    with suppress(InputError):
+        listing = None if _is_by_period(table) else find_listing(table, Chosen())
+    if listing is None or listing.repeats():
+        return tidy(cells)
     group, *numbers = listing.places
     heading = table.headings[group] if names_groups(table.headings[group]) else "Group"
     header = [heading, *(table.headings[place] or "Value" for place in numbers)]

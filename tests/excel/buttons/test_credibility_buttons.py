@@ -76,11 +76,8 @@ def test_losses_and_exposure_as_the_list():
 
 
 def test_the_user_names_the_columns_of_a_wide_list():
-    book = open_template("credibility")
-    press(book, "zero")
-    book.write(
-        "observations", [[*row, "Claims" if place == 0 else 7] for place, row in enumerate(CASE.values())]
-    )
+    wide = [[*row, "Claims" if place == 0 else 7] for place, row in enumerate(CASE.values())]
+    book = book_with(observations=wide)
     with pytest.raises(InputError, match="several columns"):
         press(book, "solve")
     press(book_with(book, weight_column="Exposure"), "solve")

@@ -135,5 +135,10 @@ BUTTONS = Buttons(
     pickers={"observations": list_columns, "experience": up_to_last, "weights": up_to_last},
     data=_EXPERIENCE,
     judgements=(*_HEADINGS, "amounts", "experience_name"),
-    labels={"experience": "Columns", "weights": "Weights", "observations": "List"},
+    labels={
+        "experience": "Columns",
+        "weights": "Weights",
+        "observations": "List",
+        "distributions": "Distributions",
+    },
 )

@@ -13,7 +13,7 @@ from xlactuary.excel.buttons.percentiles import Percentiles, labelled_percentile
 from xlactuary.excel.buttons.simulation_check import NOT_SIMULATED, Draws, share_deviates, simulating
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges import credibility as layout
-from xlactuary.excel.report import warn
+from xlactuary.excel.report import show_reading, warn
 
 CHOICES = ("wald", *SCHEMES)
 INPUTS = ("scheme", "years", "confidence", "distributions", "percentiles")
@@ -59,6 +59,8 @@ def solved(book: Book, cells: Cells, found: Observations, fit: Credibility) -> Z
     risks, ratio, note = None, None, ""
     if as_observed and not found.has_equal_weights:
         scheme, note = "wald", "The weights differ, so Wald's interval takes the place of the bootstrap. "
+    if scheme in ("wald", "bootstrap"):
+        show_reading(book.read("distributions"), "not used by this scheme")
     if scheme == "wald":
         if not years.is_blank:
             warn("The years to draw are not used by Wald's interval.")

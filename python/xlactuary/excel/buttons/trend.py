@@ -173,7 +173,7 @@ def _solve(book: Book) -> _Solution:
         "lower": rates[1],
         "upper": rates[2],
         "claims_needed": needed,
-        "notes": " ".join(notes) or None,
+        "notes": " ".join([f"Years between the periods: {level['years']:.6g}.", *notes]),
         "claim_summary": _claim_summary(trend),
         "intervals": [_intervals(one, level) for one in (trend, normal)],
         "quantiles": percentiles.beside(quantiles),

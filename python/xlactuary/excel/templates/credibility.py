@@ -95,9 +95,9 @@ def _add_estimate_sheet(layout: Layout) -> Sheet:
         "I6", [Column(one, None, _Z) for one in ("Z, lower", "Z, upper")], _GROUPS, name="group_intervals"
     )
     last = 6 + _GROUPS
-    format_by_size(sheet, f"B7:B{last}", weights=True)
+    format_by_size(sheet, f"B7:B{last}", like=f"$B$7:$B${last}")
     for cells in (f"C7:C{last}", f"E7:H{last}"):
-        format_by_size(sheet, cells)
+        format_by_size(sheet, cells, like=f"$E$7:$E${last}")
     bold = layout.workbook.add_format({"bold": True})
     sheet.worksheet.conditional_format(f"E7:E{last}", {"type": "no_blanks", "format": bold})
     sheet.worksheet.repeat_rows(5)
@@ -119,10 +119,13 @@ def _add_list_sheet(layout: Layout) -> None:
     sheet.field("A7", "Heading of the weights", "weight_column")
     sheet.field("A8", "The amounts are", "amounts", choices=AMOUNTS)
     # Only the example's cells are written out, which keeps the file small.
-    for row, cells in enumerate(example_rows("liability_classes"), 10):
-        for letter, cell in zip("ABCD", cells, strict=True):
-            align = "left" if letter == "A" else "right"
-            sheet.put(f"{letter}{row}", cell, Role.INPUT, bold=row == 10, align=align)
+    for place, letter in enumerate("ABCDEFGH"):
+        align = "right" if place else "left"
+        plain = layout.format(Role.RESULT, align=align, locked=False)
+        sheet.worksheet.set_column(place, place, 16 if place else 30, plain)
+        sheet.put(f"{letter}10", None, Role.RESULT, bold=True, align=align, locked=False)
+        for row, cells in enumerate(example_rows("liability_classes") if place < 4 else [], 10):
+            sheet.put(f"{letter}{row}", cells[place], Role.RESULT, bold=row == 10, align=align, locked=False)
     blue = {
         "type": "formula",
         "criteria": "=1=1",
@@ -242,7 +245,7 @@ def _add_resampling_sheet(layout: Layout) -> None:
 
 
 def _add_chart_data(layout: Layout) -> Sheet:
-    sheet = layout.sheet("Chart data", "Chart data", "Written by Solve and Simulate.", [28, *[11] * 15])
+    sheet = layout.sheet("Chart data", "Chart data", "Written by Solve and Simulate.", [28, *[13] * 15])
     names = [("Group", None), ("Left edge", None), ("Height", "name_height"), ("Estimate", "name_estimate")]
     parts = [
         ("A5", "chart_names", names, CHARTED_GROUPS),
@@ -259,8 +262,8 @@ def _add_chart_data(layout: Layout) -> Sheet:
         ),
     ]
     for cell, name, columns, rows in parts:
-        sheet.table(cell, [Column(heading, one, "General") for heading, one in columns], rows, name=name)
-    sheet.worksheet.repeat_rows(4)
+        sheet.table(cell, [Column(heading, one, FACTOR) for heading, one in columns], rows, name=name)
+    sheet.worksheet.fit_to_pages(1, 1)
     return sheet
 
 

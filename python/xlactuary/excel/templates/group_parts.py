@@ -7,15 +7,13 @@ from xlactuary.excel.templates.sheet import Sheet
 from xlactuary.excel.templates.style import AMOUNT, GREY, SCIENTIFIC
 
 
-def format_by_size(sheet: Sheet, cells: str, *, weights: bool = False) -> None:
-    """The figures may be loss ratios or claim sizes, so the decimals follow the size."""
-    first = cells.partition(":")[0]
-    looks = {
-        f"ABS({first})>=1000": AMOUNT,
-        **({f"{first}=INT({first})": AMOUNT} if weights else {}),
-        f"ABS({first})>=10": "0.00",
-        f"AND({first}<>0,ABS({first})<0.001)": SCIENTIFIC,
-    }
+def format_by_size(sheet: Sheet, cells: str, *, like: str | None = None) -> None:
+    """The figures may be loss ratios or claim sizes, so the decimals follow the size.
+
+    It is each cell's own size, or that of the largest number in the range `like`, such as $E$7:$E$99.
+    """
+    size = f"MAX({like})" if like else f"ABS({cells.partition(':')[0]})"
+    looks = {f"{size}>=1000": AMOUNT, f"{size}>=10": "0.00", f"AND({size}>0,{size}<0.001)": SCIENTIFIC}
     for test, look in looks.items():
         rule = {"type": "formula", "criteria": f"={test}", "stop_if_true": True}
         style = sheet.owner.workbook.add_format({"num_format": look})

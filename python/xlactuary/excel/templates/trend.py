@@ -114,8 +114,9 @@ def _add_claims_sheet(layout: Layout) -> None:
         "Claims",
         "Claims",
         f"Press Zero the Input to clear the example, then paste up to {_CLAIM_ROWS:,} rows for each period. "
-        "For individual claims, leave the counts empty. The example is adult comprehensive major medical "
-        "claims per claimant, from Lowrie and Lipsky, as grouped in Bailey's tables A-2 and A-3.",
+        f"For individual claims, leave the counts empty. Only the first {_SHADED_ROWS} rows print. The "
+        "example is adult comprehensive major medical claims per claimant, from Lowrie and Lipsky, as "
+        "grouped in Bailey's tables A-2 and A-3.",
         [18, 14, 4, 18, 14, 14],
     )
     blue = layout.workbook.add_format({"bg_color": LIGHT_BLUE})
@@ -137,6 +138,7 @@ def _add_claims_sheet(layout: Layout) -> None:
             )
         rest = f"{first}{_FIRST_CLAIM_ROW + _SHADED_ROWS}:{second}{last}"
         sheet.worksheet.conditional_format(rest, {"type": "formula", "criteria": "=1=1", "format": blue})
+    sheet.worksheet.print_area(0, 0, _FIRST_CLAIM_ROW + _SHADED_ROWS - 2, 5)
     sheet.worksheet.freeze_panes(_FIRST_CLAIM_ROW - 1, 0)
 
 
@@ -174,7 +176,7 @@ def _add_chart_data(layout: Layout) -> Sheet:
         Column("Monte Carlo", "chart_simulated", FACTOR),
     ]
     sheet.table("A5", columns, BARS)
-    sheet.worksheet.repeat_rows(4)
+    sheet.worksheet.fit_to_pages(1, 1)
     return sheet
 
 

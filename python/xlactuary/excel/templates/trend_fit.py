@@ -63,8 +63,8 @@ def add_fit_sheets(layout: Layout) -> Sheet:
     ]
     sheet.table(f"A{_FIRST_PERIOD_ROW - 1}", columns, _PERIODS, name="fit_periods")
     last = _FIRST_PERIOD_ROW + _PERIODS - 1
-    format_by_size(sheet, f"B{_FIRST_PERIOD_ROW}:B{last}", weights=True)
-    format_by_size(sheet, f"C{_FIRST_PERIOD_ROW}:D{last}")
+    format_by_size(sheet, f"B{_FIRST_PERIOD_ROW}:B{last}", like=f"$B${_FIRST_PERIOD_ROW}:$B${last}")
+    format_by_size(sheet, f"C{_FIRST_PERIOD_ROW}:D{last}", like=f"$D${_FIRST_PERIOD_ROW}:$D${last}")
     _add_history_sheet(layout)
     return sheet
 
