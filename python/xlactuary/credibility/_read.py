@@ -47,7 +47,7 @@ def read_experience(
     if amounts is not None:
         check_choice(amounts, AMOUNTS, "amounts")
     if groups is None and getattr(table, "ndim", None) == 1 and hasattr(table, "reset_index"):
-        table = table.reset_index()  # type: ignore[attr-defined]
+        table = table.reset_index()
     cells = (
         python_cells(value, name)
         for value, name in ((table, "table"), (groups, "groups"), (weights, "weights"))

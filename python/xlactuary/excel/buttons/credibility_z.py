@@ -91,7 +91,8 @@ def solved(book: Book, cells: Cells, found: Observations, fit: Credibility) -> Z
         found = zip(ratio.z.quantile(levels).tolist(), ratio.knows_z(levels), strict=True)
         return [z if known else None for z, known in found]
 
-    (lower, upper), computed, group_ends = quantiles(ends), quantiles(wanted.values), None
+    (lower, upper), computed = quantiles(ends), quantiles(wanted.values)
+    group_ends: Rows | None = None
     writes["quantiles"] = wanted.beside(["n/a" if z is None else z] for z in computed)
     writes["chart_z"] = [
         [z, level] for z, level in zip(quantiles(CURVE), CURVE, strict=True) if z is not None

@@ -1,5 +1,7 @@
 """The credibility workbook: each group's estimate by analysis of variance, and how sure Z is."""
 
+from collections.abc import Sequence
+
 from xlactuary._tables.cells import Rows
 from xlactuary._tables.measures import AMOUNTS
 from xlactuary.credibility import METHODS
@@ -247,7 +249,7 @@ def _add_resampling_sheet(layout: Layout) -> None:
 def _add_chart_data(layout: Layout) -> Sheet:
     sheet = layout.sheet("Chart data", "Chart data", "Written by Solve and Simulate.", [28, *[13] * 15])
     names = [("Group", None), ("Left edge", None), ("Height", "name_height"), ("Estimate", "name_estimate")]
-    parts = [
+    parts: list[tuple[str, str, Sequence[tuple[str, str | None]], int]] = [
         ("A5", "chart_names", names, CHARTED_GROUPS),
         ("E5", "chart_own", [("Own", "own_value"), ("Height", "own_height")], CHARTED_GROUPS),
         ("G5", "chart_bars", [("Interval", "bar_value"), ("Height", "bar_height")], 3 * CHARTED_GROUPS),
