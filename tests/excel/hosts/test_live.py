@@ -207,7 +207,7 @@ def test_a_long_line_gets_room(sheet, mac):
     sheet.Range("A6:D6").Merge()
     sheet.Range("A7").Value = "text"
     sheet.Range("A:D").ColumnWidth = 25.0
-    live(sheet, mac=mac).fit_text([Block(sheet.Name, 7, 1)], 250)
+    live(sheet, mac=mac).fit_text({Block(sheet.Name, 7, 1): 250})
     cell = sheet.Range("A7")
     assert (cell.MergeArea.Address, cell.WrapText) == ("$A$7:$D$7", True)
     assert cell.RowHeight == pytest.approx(3 * 13.5 + 2, abs=0.75)  # Excel rounds to a pixel

@@ -21,13 +21,18 @@ WITH_BUTTONS = [name for name in NAMES if buttons_of(name).actions]
 CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
 
 
+def entered(cell):
+    """openpyxl gives an array formula as an object."""
+    return getattr(cell.value, "text", cell.value)
+
+
 def contents(path, *, stored):
     """Every filled cell's stored value, or its formula, apart from the sheet that draws random numbers."""
     book = openpyxl.load_workbook(path, data_only=stored, read_only=True)
     sheets = [sheet for sheet in book if not (stored and sheet.title == "CDF draw")]
     cells = ((sheet.title, cell) for sheet in sheets for row in sheet for cell in row)
     return {
-        (title, cell.coordinate): cell.value
+        (title, cell.coordinate): entered(cell)
         for title, cell in cells
         # The fingerprints of the results turn on their last digits.
         if cell.value not in (None, "")
@@ -88,7 +93,7 @@ def test_a_template(name, tmp_path):
 
 def openpyxl_formulas(path):
     book = openpyxl.load_workbook(path, read_only=True)
-    return [cell.value for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    return [entered(cell) for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
 def test_a_build_is_reproducible(tmp_path):

@@ -70,6 +70,7 @@ class Draws:
 
     def sf(self, amounts: ArrayLike) -> Floats:
         """The share of the draws above each amount."""
+        amounts = np.asarray(amounts, dtype=float)
         passed = np.searchsorted(self._draws, amounts + _ROUNDING * np.abs(amounts), side="right")
         return np.asarray(1 - passed / self._draws.size)
 

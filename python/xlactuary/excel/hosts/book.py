@@ -1,6 +1,6 @@
 """What the buttons need from a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -129,5 +129,5 @@ class Host(_Ranges, Protocol):
 
     def hide(self, lines: Sequence[Lines]) -> None: ...
 
-    def fit_text(self, cells: Sequence[Block], characters: int) -> None:
+    def fit_text(self, characters: Mapping[Block, int]) -> None:
         """Wrap each cell across the merged cells above it, in a row tall enough for so many characters."""

@@ -4,7 +4,7 @@ Each call crosses from one process to another, so a sheet is read once, and chan
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, Self
@@ -160,8 +160,8 @@ class LiveBook:
     def hide(self, lines: Sequence[Lines]) -> None:
         self._link.arrange([(one.block, "rows" if one.rows else "columns", one.hidden) for one in lines])
 
-    def fit_text(self, cells: Sequence[Block], characters: int) -> None:
-        self._link.arrange([(cell, "text", characters) for cell in cells])
+    def fit_text(self, characters: Mapping[Block, int]) -> None:
+        self._link.arrange([(cell, "text", count) for cell, count in characters.items()])
 
     def progress(self, message: str) -> None:
         self._app.status_bar = f"xlactuary: {message}"[:255]

@@ -90,8 +90,8 @@ class Layout:
         if self._inputs:
             is_first = STATUS not in self._addresses
             formula = Formula(status_formula(_HIDDEN) if is_first else f"={STATUS}")
-            name = STATUS if is_first else None
-            sheet.status("A3", formula, good=SOLVED, doubtful=WARNED, name=name, span=span or len(widths))
+            named = STATUS if is_first else None
+            sheet.status("A3", formula, good=SOLVED, doubtful=WARNED, name=named, span=span or len(widths))
         return sheet
 
     def close(self) -> None:
@@ -119,7 +119,6 @@ class Layout:
         rows = len(self._inputs) + _SPARE_READINGS
         columns = [Column("Input", align="left"), Column("Reading", align="left")]
         sheet.table("A5", columns, rows, name=record.READINGS)
-        # Rows of no set height grow with their text.
         for row in range(6, 6 + rows):
             sheet.put(f"A{row}", None, Role.RESULT, text_wrap=True, valign="top", bold=True)
             sheet.put(f"B{row}", None, Role.RESULT, text_wrap=True, valign="top")

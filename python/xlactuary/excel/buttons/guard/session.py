@@ -1,7 +1,7 @@
-"""One press of a button, from checking the sheet to the last write."""
+"""One press of a button: checking the sheet, running the action, and planning its changes."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from xlactuary.excel.buttons import record
 from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.guard import format_1, status
 from xlactuary.excel.buttons.guard.changes import Changes
+from xlactuary.excel.buttons.guard.commit import commit, has_readings_sheet, solved_piece
 from xlactuary.excel.buttons.guard.example import example_cells, set_example_aside
 from xlactuary.excel.buttons.guard.fingerprints import strangers
 from xlactuary.excel.buttons.guard.guarded_book import GuardedBook
@@ -23,7 +24,7 @@ from xlactuary.excel.buttons.guard.memory import (
     memory_piece,
 )
 from xlactuary.excel.declaration import checked_arithmetic, to_cells
-from xlactuary.excel.hosts.book import Host, Lines, Piece, RangeError
+from xlactuary.excel.hosts.book import Host
 from xlactuary.excel.report import Report, reporting
 
 # The buttons whose very job is to change what the user typed.
@@ -62,8 +63,8 @@ class Session:
             if button != "zero":
                 book.check_formulas()
                 for name in self._inputs:
-                    book.frame(name)
                     self._refuse_overrun(name)
+                    book.frame(name)
                 is_new = set_example_aside(book, self._buttons, self._memory)
             action = self._buttons.actions.get(button, lambda _: Outcome({}, [_CLEARED], solved=False))
             with checked_arithmetic(), reporting() as report:
@@ -78,7 +79,11 @@ class Session:
         if outcome.solved:
             self._complete_readings(report)
         example = {} if is_new or button == "zero" else self._example_after(changes, outcome, button)
-        self._commit(changes, replace(self._memory, example=example), outcome, report)
+        memory = replace(self._memory, example=example)
+        solved = bool(self._solved) if outcome.solved is None else outcome.solved
+        commit(
+            book, self._buttons, changes, memory, outcome, report, solved=solved, format_1=self._is_format_1
+        )
         return [*summary, *report.lines()]
 
     def enter(self, name: str, rows: Rows) -> None:
@@ -91,7 +96,11 @@ class Session:
             if key != name or key in self._buttons.data
         }
         memory = replace(self._memory, written=changes.written, example=example)
-        pieces = [*changes.pieces(), memory_piece(self._host, memory), self._solved_piece(bool(self._solved))]
+        pieces = [
+            *changes.pieces(),
+            memory_piece(self._host, memory),
+            solved_piece(self._host, bool(self._solved)),
+        ]
         self._host.check_pieces(pieces)
         self._host.put(pieces)
 
@@ -110,7 +119,9 @@ class Session:
             if error.argument in self.book.survey:
                 message = self.book.label(error.argument) + message.removeprefix(error.argument)
             message = self._with_labels(message)
-            if aside := [name for name in self.book.set_aside if name in self._inputs]:
+            if aside := [
+                name for name in self._inputs if name in self.book.set_aside and self._held_typing(name)
+            ]:
                 message += (
                     f". The data are new, so the example's entries in {self._list(aside)} count as cleared"
                 )
@@ -136,15 +147,15 @@ class Session:
         """A paste that ran past the edge of its range would otherwise be cut short without a word."""
         outside = record.outside_name(name)
         if self._host.has(outside) and self._host.read(outside).raw[0, 0] != 0:
-            raise self.book.read(name).error(
+            raise self.book.read_whole(name).error(
                 "has entries just past its edge, which would be left out; "
                 "move them, or insert rows or columns inside the range and paste again"
             )
 
     def _report_example(self, report: Report) -> list[str]:
         """A cleared selection changes the results, so it needs a look. A name or other data do not."""
-        names = list(self.book.set_aside)
-        selections = [name for name in names if self._held_selections(name)]
+        names = list(filter(self._held_typing, self.book.set_aside))
+        selections = [name for name in names if name in self._inputs and name not in self._buttons.data]
         if selections:
             report.warnings.append(
                 f"The data are new, so the example's entries were cleared from {self._list(selections)}. "
@@ -153,9 +164,8 @@ class Session:
         others = [name for name in names if name not in selections]
         return [f"The data are new, so the example was cleared from {self._list(others)}."] if others else []
 
-    def _held_selections(self, name: str) -> bool:
-        if name not in self._inputs or name in self._buttons.data:
-            return False
+    def _held_typing(self, name: str) -> bool:
+        """Whether more is cleared than what Solve itself filled in, such as ages."""
         typed = strangers(self.book.entries(name), self._memory.written.get(name, ""))
         return not self.book.set_aside[name].keys().isdisjoint(typed)
 
@@ -167,7 +177,7 @@ class Session:
                 continue
             if name in cleared:
                 changes.clear_input(name, buttons.cleared_to.get(name))
-            elif name not in self._users and (name != record.READINGS or self._has_readings_sheet):
+            elif name not in self._users and (name != record.READINGS or has_readings_sheet(self._host)):
                 changes.clear_result(name)
 
     def _write(self, changes: Changes, name: str, rows: Rows, button: str) -> None:
@@ -215,82 +225,6 @@ class Session:
             }
             example[name] = example_cells({cell: value for cell, value in cells.items() if value is not None})
         return example
-
-    def _commit(self, changes: Changes, memory: Memory, outcome: Outcome, report: Report) -> None:
-        host, book = self._host, self.book
-        if outcome.solved is not None:
-            memory.warnings = report.warnings if outcome.solved else []
-        text = status.warning_text(list(dict.fromkeys([*memory.warnings, *report.warnings])))
-        records = status.warning_pieces(book, text, format_1=self._is_format_1)
-        if outcome.solved:
-            records += [
-                self._copy(changes, name) for name in self._inputs if host.has(record.copy_name(name))
-            ]
-            if self._has_readings_sheet:
-                changes.write_result(
-                    record.READINGS, status.reading_rows(report, book.shape(record.READINGS)[0])
-                )
-            else:
-                records.append(status.hidden_readings(host, report))
-        pieces, lines = changes.pieces(), self._lines(outcome.shown)
-        formulas = [name for name in self._buttons.formulas if book.has(name)]
-        filled = [Piece(book.place(name), [], book.label(name)) for name in formulas]
-        host.check_pieces([*pieces, *filled, *records, self._solved_piece(False)])
-        to_fit = status.status_cells(host) if len(text) != memory.room else []
-
-        # Until the last write the workbook is unsolved, and old and new values both count as its own.
-        both = {
-            name: memory.written.get(name, "") + changes.written.get(name, "")
-            for name in memory.written | changes.written
-        }
-        first = [self._solved_piece(False), memory_piece(host, replace(memory, written=both))]
-        solved = bool(self._solved) if outcome.solved is None else outcome.solved
-        last = [
-            memory_piece(host, replace(memory, written=changes.written, room=len(text))),
-            self._solved_piece(solved),
-        ]
-        for name in formulas:
-            host.fill_down(name)
-        host.put([*first, *pieces, *records])
-        host.hide(lines)
-        host.fit_text(to_fit, max(len(text), 1))
-        host.put(last)
-
-    @property
-    def _has_readings_sheet(self) -> bool:
-        try:
-            return bool(self._host.place(record.READINGS))
-        except RangeError:
-            return False
-
-    def _solved_piece(self, solved: bool) -> Piece:
-        return Piece(self._host.place(record.SOLVED), [[float(solved)]], "the hidden sheet")
-
-    def _copy(self, changes: Changes, name: str) -> Piece:
-        """The input as it will stand, for the status to compare against."""
-        block = self._host.place(record.copy_name(name))
-        rows = changes.after(name)[: block.height]
-        width = max((at + 1 for row in rows for at, value in enumerate(row) if value is not None), default=0)
-        # An input that has outgrown its copy always shows as changed, which errs on the safe side.
-        return Piece(block, [row[: min(width, block.width)] for row in rows], "the hidden sheet")
-
-    def _lines(self, shown: Mapping[str, tuple[int | None, int | None]]) -> list[Lines]:
-        lines = []
-        for name, counts in shown.items():
-            frame = self.book.frame(name)
-            block = frame.block
-            for rows, count, places in zip((True, False), counts, (frame.rows, frame.columns), strict=True):
-                if count is None:
-                    continue
-                lines.append(Lines(block, rows, hidden=False))
-                if (start := next((at for at in places[count:] if at is not None), None)) is not None:
-                    rest = (
-                        block.part(start, 0, block.height - start)
-                        if rows
-                        else block.part(0, start, 1, block.width - start)
-                    )
-                    lines.append(Lines(rest, rows, hidden=True))
-        return lines
 
 
 def _rows(value: object) -> Rows:

@@ -94,7 +94,7 @@ def plain_reading(cells: Cells, ignored: set[tuple[int, int]]) -> str:
     if not filled.any():
         return "blank"
     if filled.sum() <= _VALUES_LISTED:
-        rows = [cells.take([row], filled[row]) for row in np.flatnonzero(filled.any(axis=1))]
+        rows = [cells.take([row], filled[row]) for row in np.flatnonzero(filled.any(axis=1)).tolist()]
         lines = [", ".join(map(_in_words, row.raw.flat)) for row in rows]
         return (", " if filled.any(axis=0).sum() == 1 else "; ").join(lines)
     height, width = filled.any(axis=1).sum(), filled.any(axis=0).sum()
@@ -110,5 +110,5 @@ def plain_reading(cells: Cells, ignored: set[tuple[int, int]]) -> str:
 
 def _in_words(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:,.10g}" if abs(value) >= 10_000 else f"{value:.10g}"
+        return f"{value:,.15g}" if abs(value) >= 10_000 else f"{value:.10g}"
     return value.strip() if isinstance(value, str) else Cells(value, "").labels()[0]

@@ -1,6 +1,6 @@
 """How a template's ranges stood when it was made: their sizes, their labels, and what relies on them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from xlactuary._tables.cells import Value
@@ -45,7 +45,7 @@ def to_plain(survey: Survey) -> dict[str, Any]:
 
 def from_plain(plain: dict[str, Any]) -> Survey:
     def extent(fields: dict[str, Any]) -> Extent:
-        return Extent(**fields | {"labels": tuple(fields.get("labels", ()))})
+        return replace(Extent(**fields), labels=tuple(fields.get("labels", ())))
 
     return {
         name: Surveyed(label, extent(rows), extent(columns), needed)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from datetime import date, datetime
 from numbers import Real
@@ -173,9 +173,9 @@ class FileBook:
             else:
                 columns |= dict.fromkeys(range(block.left, block.right + 1), one.hidden)
 
-    def fit_text(self, cells: Sequence[Block], characters: int) -> None:
-        for cell in cells:
-            self._fitted.setdefault(cell.sheet, {})[cell.top, cell.left] = characters
+    def fit_text(self, characters: Mapping[Block, int]) -> None:
+        for cell, count in characters.items():
+            self._fitted.setdefault(cell.sheet, {})[cell.top, cell.left] = count
 
     def progress(self, message: str) -> None:
         """A file has no status bar."""
