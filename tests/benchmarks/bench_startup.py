@@ -1,5 +1,6 @@
 """What the user waits for on the first formula, from the server's first import to the answer."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -23,9 +24,10 @@ _ALLOWED = 0.8
 
 
 def seconds(code, call=None):
-    """In a new interpreter, without that interpreter's own start."""
+    """In a new interpreter, without its own start. It keeps compiled code, as a user's does."""
     command = [sys.executable, "-c", _TIMED.format(code)]
-    return float(subprocess.run(command, input=pickle.dumps(call), check=True, capture_output=True).stdout)
+    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    return float(subprocess.check_output(command, input=pickle.dumps(call), env=variables))
 
 
 def comparisons():
