@@ -29,10 +29,9 @@ def test_every_link_leads_somewhere():
             assert not anchor or anchor in anchors(target), (page.name, anchor)
 
 
-# The example on the architecture page is a fragment.
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if examples(page) and page.stem != "architecture"],
+    [page for page in PAGES if examples(page)],
     ids=lambda page: page.stem,
 )
 def test_the_python_examples_run(page):
