@@ -123,6 +123,12 @@ ODD = [1234, 5678, 9123, 23456]
         pytest.param(([4000, 4001, 5001], [3, 2, 2]), ([4000, 4001, 5000], [3, 2, 2]), id="their spread"),
         pytest.param((range(1, 10), range(31, 40)), (range(1, 11), range(31, 41)), id="serial numbers"),
         pytest.param(([1, 2, 3], [900, 80, 20]), ([1, 2, 3], [900, 80, 21]), id="claim counts"),
+        pytest.param(([0, 1, 2], [900, 80, 50]), ([0, 1, 2], [80, 900, 50]), id="from no claims"),
+        pytest.param(
+            (ODD + list(range(30000, 80000, 10000)), range(1, 10)),
+            (range(500, 5500, 500), range(1, 11)),
+            id="row numbers",
+        ),
         pytest.param(([100, 1230], [900, 300]), ([100, 1234], [900, 300]), id="round figures"),
         pytest.param((ODD, [900, 200, 10, 20]), (ODD, [900, 10, 200, 20]), id="falling"),
         pytest.param(

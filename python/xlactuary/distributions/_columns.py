@@ -156,7 +156,8 @@ def could_be_weights(amounts: Floats, weights: Floats) -> bool:
         return False
     if are_serial(amounts):
         # A table of claim counts ends in rare ones, and a numbered list of claims does not.
-        short = amounts.size < _FEWEST_SERIAL_NUMBERS and weights.max() <= MODEST_COUNT
+        from_nil = amounts[0] == 0 and np.all(np.diff(weights) < 0)
+        short = amounts.size < _FEWEST_SERIAL_NUMBERS and (weights.max() <= MODEST_COUNT or from_nil)
         thins = weights[-1] <= SMALL_COUNT and np.all(np.diff(weights[weights.argmax() :]) <= 1)
         return bool(short or thins or (np.ptp(weights) == 0 and weights[0] <= MODEST_COUNT))
     if weights.max() <= SMALL_COUNT:

@@ -231,7 +231,7 @@ def _checked_size(likelihood: Likelihood, point: Floats, converged: bool) -> Siz
     except InputError:
         converged = False
     if not converged:
-        raise InputError(f"the {family} fit does not converge: its parameters run to the end of their range")
+        raise InputError(f"the {family} fit does not converge: a parameter runs to its limit")
     if size.mean == math.inf:
         raise InputError(f"the {size.describe()} {_NO_MEAN}")
     return size

@@ -90,6 +90,14 @@ def test_a_layer_under_the_threshold_is_not_priced_and_a_blank_width_is_unlimite
     assert whole[:2] == pytest.approx(values(book, "moments")[:2])
 
 
+def test_set_keeps_a_column_of_totals():
+    rows = [
+        ["Date", "Paid", "Reserve", "Total incurred"],
+        *([day, paid, whole - paid, whole] for _, day, paid, whole in CLAIMS),
+    ]
+    assert read_model(book_with(loss_run=rows, amount_column="Total incurred")).study.fit.claims == 135
+
+
 def test_other_ways_to_say_the_same(model_with):
     mean = model_with().total.mean
     with_limits = [[*HEADER, "Policy limit"], *([*claim, 2.5e6] for claim in CLAIMS)]

@@ -212,6 +212,8 @@ BUTTONS = Buttons(
         "severity": _as_row,
         "severity_table": amounts_and_weights,
         "frequency_table": amounts_and_weights,
+        # As it stands: tidying would drop a last column such as "Total incurred".
+        "loss_run": up_to_last,
     },
     data=("loss_run", "severity_table", "frequency_table"),
     # The example's amount column needs no clearing: a loss run without that heading is refused.

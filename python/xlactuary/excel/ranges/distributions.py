@@ -97,10 +97,6 @@ def refuse_negative_amounts(cells: Cells, distribution: Distribution, reason: st
         raise amounts.error(reason, int(np.argmax(amounts.vector() < 0)))
 
 
-def refuse_labels_as_amounts(cells: Cells, distribution: Distribution) -> None:
-    """`read_distribution` has already refused them."""
-
-
 def _with_shortfall(distribution: Distribution, weights: Floats, body: Cells) -> Distribution:
     total = math.fsum(weights) + distribution.discarded + distribution.undefined
     check_probabilities(body, weights, total)

@@ -75,7 +75,7 @@ def _add_layers(layout: Layout) -> Sheet:
         "The yearly cost of layers",
         "Paste claims on the Loss run sheet and describe them on Fit, or type a model on Model. Enter the "
         "layers here, and press Solve. A blank width is unlimited.",
-        [13, 12, 12, 12, 12, 11, 11, 12, 12, 12, 9],
+        [13, 12, 12, 12, 12, 11, 11, 12, 12, 12, 11],
         landscape=True,
     )
     sheet.worksheet.fit_to_pages(1, 1)
@@ -83,7 +83,7 @@ def _add_layers(layout: Layout) -> Sheet:
     sheet.text_field("B4:F4", "study_name", "General liability, large claims (made up)")
     sheet.put("G4", "Units, date", align="center")
     sheet.text_field("H4:K4", "study_units", "Dollars, valued at 30 June 2026")
-    sheet.heading("D6", "At the best fit")
+    sheet.heading("D6", "A year's loss to the layer")
     sheet.heading("H6", "Expected loss, given the uncertainty of the fit")
     bases, attachments, widths = zip(*_EXAMPLE_LAYERS, strict=True)
     inputs = [
@@ -106,7 +106,9 @@ def _add_layers(layout: Layout) -> Sheet:
     ]
     sheet.table("D7", results, _LAYERS, name="layer_statistics")
     load = Formula('=IF(AND(ISNUMBER(J{row}),N(D{row})>0),J{row}/D{row}-1,"")')
-    sheet.table("K7", [Column("Over the best fit", "uncertainty_load", "+0%;-0%;0%", values=load)], _LAYERS)
+    sheet.table(
+        "K7", [Column("Added by uncertainty", "uncertainty_load", "+0%;-0%;0%", values=load)], _LAYERS
+    )
     row = _LAYERS + 9
     for label, name in (("Frequency", "frequency_line"), ("Severity", "severity_line")):
         sheet.put(f"A{row}", label, valign="top")
@@ -172,7 +174,6 @@ def _add_loss_run(layout: Layout) -> None:
         "their headings: "
         "one claim a row. Only the first page prints.",
         [14] * columns,
-        span=7,
     )
     # A column's own format spares the file a quarter of a million empty cells.
     look = layout.format(Role.RESULT, locked=False, align="right")
@@ -184,7 +185,7 @@ def _add_loss_run(layout: Layout) -> None:
     sheet.worksheet.conditional_format(4, 0, rows + 3, columns - 1, rule)
     sheet.name("loss_run", "A5", rows, columns)
     layout.open_ended.add("loss_run")
-    sheet.worksheet.print_area(0, 0, PRINTED_ROWS, 6)
+    sheet.worksheet.print_area(0, 0, 2 * PRINTED_ROWS - 20, columns - 1)
 
 
 def add_fit_data(sheet: Sheet, row: int) -> None:
