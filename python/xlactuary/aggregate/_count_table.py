@@ -59,7 +59,7 @@ class TabledClaims(Claims):
         return self.mean * claim_skew + 3 * variance * first * (second - first**2) + skew * first**3
 
     def _sf(self, x: Floats) -> ArrayLike:
-        return self._tails[np.clip(np.floor(x) + 1, 0, self.probabilities.size).astype(np.int64)]
+        return np.asarray(self._tails[np.clip(np.floor(x) + 1, 0, self.probabilities.size).astype(np.int64)])
 
     @cached_property
     def _tails(self) -> Floats:
@@ -75,7 +75,7 @@ def tabled_claims(table: Distribution) -> Claims:
             'all of the probability; for more claims use "negbin"',
             argument="frequency",
         )
-    return _from_weights(np.bincount(counts.astype(np.int64), table.probabilities))
+    return _from_weights(np.bincount(counts.astype(np.int64), table.probabilities).astype(float))
 
 
 def _from_weights(weights: Floats) -> Claims:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -186,18 +187,23 @@ class Likelihood:
     def _climb(self, start: Floats, step: float, tolerance: float) -> tuple[Floats, bool]:
         from scipy.optimize import minimize
 
+        def shortfall(point: Floats) -> float:
+            return min(-self(point), 1e300)
+
         inwards = np.where(start > self.bounds.mean(axis=1), -step, step)
+        simplex = np.vstack([start, start + np.diag(inwards)])
+        options: Any = {
+            "initial_simplex": simplex,
+            "xatol": tolerance,
+            "fatol": math.inf,
+            "maxfev": _MOST_STEPS,
+        }
         result = minimize(
-            lambda point: min(-self(point), 1e300),
+            shortfall,
             start,
             method="Nelder-Mead",
             bounds=self.bounds.tolist(),
-            options={
-                "initial_simplex": np.vstack([start, start + np.diag(inwards)]),
-                "xatol": tolerance,
-                "fatol": math.inf,
-                "maxfev": _MOST_STEPS,
-            },
+            options=options,
         )
         return np.asarray(result.x), bool(result.success and result.fun < 1e300)
 
@@ -211,4 +217,4 @@ class Likelihood:
             ]
             for a in moves
         ]
-        return np.array(rows) / (2 * step) ** 2
+        return np.asarray(np.array(rows) / (2 * step) ** 2)

@@ -83,4 +83,4 @@ def product_limit(observed: ObservedClaims) -> tuple[Floats, Floats]:
     amounts, late = observed.exact.amounts, observed.thresholds
     unseen = at_least(Tally(late.amounts * (1 - 2 * _ROUNDING), late.counts))
     at_risk = at_least(observed.exact) + at_least(observed.capped) - unseen
-    return amounts, np.cumprod(np.maximum(1 - observed.exact.counts / at_risk, 0))
+    return amounts, np.cumprod(np.maximum(1 - observed.exact.counts / at_risk, 0)).astype(float)

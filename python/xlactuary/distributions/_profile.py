@@ -6,6 +6,7 @@ shortfall in log-likelihood, is at most z squared. The observed number of claims
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -52,16 +53,21 @@ def profile_bounds(fit: SeverityFit, figure: Figure, z: float, *, frequency: boo
         return math.log(min(max(value, 1 / _INFINITE), _INFINITE))
 
     def bound(sign: int) -> float:
+        def objective(place: Floats) -> float:
+            return -sign * (log_figure(place) - centre) / steepness
+
         start = sign * z * slope / steepness
         while deviance(start) > 1.5 * z**2:
             start = 0.8 * start
+        inside: Any = {"type": "ineq", "fun": lambda place: z - math.sqrt(max(deviance(place), 0))}
+        options: Any = {"eps": _STEP, "ftol": _TOLERANCE, "maxiter": _MOST_ITERATIONS}
         found = minimize(
-            lambda place: -sign * (log_figure(place) - centre) / steepness,
+            objective,
             start,
             method="SLSQP",
             bounds=[(-20 * z, 20 * z)] * start.size,
-            constraints={"type": "ineq", "fun": lambda place: z - math.sqrt(max(deviance(place), 0))},
-            options={"eps": _STEP, "ftol": _TOLERANCE, "maxiter": _MOST_ITERATIONS},
+            constraints=inside,
+            options=options,
         ).x
         value, miss = log_figure(found), deviance(found) / z**2 - 1
         if abs(value) == math.log(_INFINITE) and miss <= _MISS:

@@ -74,7 +74,7 @@ def read_study(cells: Mapping[str, Cells]) -> LossRunStudy:
     used = [column for column in table.others if column is dated or column.cells is limit_cells]
     show_reading(
         run,
-        f"{in_words(counts.sum())} claims, total {in_words(amounts @ counts)}; {in_words(fit.claims)} "
+        f"{in_words(counts.sum())} claims, total {in_words(float(amounts @ counts))}; {in_words(fit.claims)} "
         "are above "
         f"{in_words(claims.threshold)}{' after trend' if rate else ''}, {capped} of them at the limit"
         + (f', dated by "{dated.heading}"' if dated and dated.heading else "")

@@ -1,11 +1,13 @@
 """Compound totals: the sum of a random number of claims."""
 
+from typing import Any
+
 from xlactuary._tables.cells import Cells, locate
 from xlactuary.aggregate import BASES, METHODS
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
 from xlactuary.excel.ranges.aggregate import layer_rows, read_layers, read_total, read_widths
 
-_MODEL = {
+_MODEL: dict[str, Any] = {
     "frequency": (
         'The number of claims, counting those under the deductible: {"poisson",mean}, '
         '{"negbin",mean,variance}, {"binomial",n,p}, a table of counts and probabilities, or a table of '

@@ -1,5 +1,7 @@
 """Arithmetic on distributions, and the fit of a severity to claims."""
 
+from typing import Any
+
 from xlactuary._base.cache import remembered
 from xlactuary._tables.cells import Cells, locate
 from xlactuary.convolution import DEFAULT_POINTS, DISCARD_BELOW, MESHES, OPERATIONS, combine, n_fold_sum
@@ -31,7 +33,7 @@ _INTERPOLATE = (
     "TRUE joins the middles of the steps, for a table that stands for a continuous variable. Default FALSE, "
     "which on a compressed table of 1,000 points can be off by about 1%."
 )
-_MESH_HELP = {
+_MESH_HELP: dict[str, Any] = {
     "points": "Most amounts in the result, from 5 to 100,000. A result that fits is exact. The quantiles "
     "of a longer one can be off by about 1% at the default of 1,000.",
     "mesh": 'Cells of a longer result: "auto" (default, fitted to the distribution), "linear" or "log".',
