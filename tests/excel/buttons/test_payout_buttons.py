@@ -7,7 +7,8 @@ from scipy import stats
 
 from tests.support.data import case_path, rows
 from tests.support.libreoffice import needs_libreoffice, recalculated
-from tests.support.workbooks import open_template, values
+from tests.support.user_edits import ROWS, Editor
+from tests.support.workbooks import open_template, template_path, values
 from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
@@ -90,7 +91,7 @@ def test_libreoffice_agrees_with_python(tmp_path):
         lag = values(book, "draw_lag")
         assert lag == pytest.approx(fit.density.inverse(values(book, "draw_u")), abs=1e-9)
         assert values(book, "draw_period") == int((values(book, "draw_occurrence") + lag) * BASES[basis][0])
-        assert values(book, "status") == SOLVED
+        assert values(book, "status").startswith(WARNED if fit.warnings else SOLVED)
 
 
 @pytest.mark.parametrize("basis", BASES)
@@ -272,3 +273,21 @@ def test_what_is_left_of_the_example_is_refused_or_cleared():
     press(book := payout_book(pattern=shares), "solve")
     assert values(book, "pattern_name") is None
     assert set(values(book, "uncertainty")) == {1}
+
+
+def test_inserted_rows_with_blank_uncertainties_are_solved(tmp_path):
+    editor = Editor(template_path("ay_payout_density"))
+    editor.insert("accident-year data", ROWS, 16)
+    editor.type("accident-year data", (16, 2), 0.01)
+    editor.save(path := tmp_path / "edited.xlsx")
+    press(book := FileBook(path), "solve")
+    _, shares, uncertainty = np.array(rows("medmal_pattern")[1:]).T
+    fit = fit_pattern(np.insert(shares, 2, 0.01), uncertainty=np.insert(uncertainty, 2, uncertainty[1]))
+    assert values(book, "objective") == pytest.approx(fit.objective, rel=1e-9)
+
+    factors = [3.2, 1.6, 1.25, 1.1, 1.04]
+    enter(book, "pattern", Cells(factors, "pattern"))
+    enter(book, "pattern_kind", Cells("factors to ultimate", "pattern_kind"))
+    press(book, "solve")
+    assert 1 / np.cumsum(values(book, "fitted"))[:5] == pytest.approx(factors, rel=1e-4)
+    assert values(book, "largest_error") < 1e-4
