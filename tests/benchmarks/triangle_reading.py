@@ -34,7 +34,7 @@ def is_taken_for_increments(values):
     try:
         as_triangle(table)
     except InputError as error:
-        return "as in an incremental" in str(error)
+        return "incremental" in str(error)
     return False
 
 

@@ -77,6 +77,18 @@ def test_periods_serve_as_dates():
             build_triangle([int(day[:4]) for day in ACCIDENTS], quarters, AMOUNTS, **options)
 
 
+def test_quarters_written_as_numbers_are_not_days_in_1955():
+    triangle = build_triangle([20231, 20232], [20232, 20232], [5, 6], origin_months=3, development_months=3)
+    assert triangle.origins == ("2023Q1", "2023Q2")
+
+
+def test_a_first_year_reads_back():
+    triangle = read_triangle(
+        build_triangle(["2023-02-03"], ["2023-04-05"], [5], valuation="2023Q3").to_rows()
+    )
+    assert (triangle.values.tolist(), triangle.latest_ages.tolist()) == ([[5]], [9])
+
+
 def test_payments_that_plainly_stop_within_a_period():
     days = [date(2022, 1, 1) + timedelta(k) for k in range(638)]
     triangle = build_triangle(days, days, [1] * 638)

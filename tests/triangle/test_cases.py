@@ -59,12 +59,31 @@ def test_calendar_headings(header, before):
 
 
 @pytest.mark.parametrize(
-    "header", ["1 2 3", "Foo-21 Foo-22 Foo-23", "2021 2022 2023_YTD", "2021 2022 Sep-23"]
+    "header", ["1 2 3", "Foo-21 Foo-22 Foo-23", "2021 2022 2023_YTD", "2021 Sep-22 2023"]
 )
 @pytest.mark.parametrize("before", [".", "0"])
 def test_calendar_headings_that_are_not_understood_are_refused(header, before):
     with pytest.raises(InputError, match="period"):
         read_triangle(typed(f"AY {header} / 2021 10 30 40 / 2022 {before} 12 33 / 2023 {before} {before} 11"))
+
+
+@pytest.mark.parametrize("last", ["Sep-23", "2023Q3", "9/30/2023"])
+def test_whole_years_and_then_a_date(last):
+    triangle = read_triangle(typed(f"AY 2021 2022 {last} / 2021 10 30 40 / 2022 . 12 33 / 2023 . . 11"))
+    assert (triangle.latest_ages.tolist(), triangle.last_months) == ([33, 21, 9], 9)
+
+
+@pytest.mark.parametrize("year_start", [None, 1, 7])
+@pytest.mark.parametrize("body", [f"FY 12 24 36 / {BODY}", "Fiscal_year 3 6 / 2023Q1 10 30 / 2023Q2 12"])
+def test_fiscal_origins_read_back_the_same(body, year_start):
+    triangle = read_triangle(typed(body), year_start=year_start)
+    assert read_triangle(triangle.to_rows()).reading == triangle.reading
+
+
+def test_masked_arrays_and_rows_of_any_kind():
+    masked = np.ma.masked_equal([[10, 30, 40], [12, 33, -1], [11, -1, -1]], -1)
+    for table in (masked, [pd.Series(row).dropna() for row in SMALL]):
+        assert_array_equal(read_triangle(table).values, SMALL)
 
 
 @pytest.mark.parametrize("name", ["valued_201906", "valued_2019q2"])

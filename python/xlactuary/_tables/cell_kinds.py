@@ -113,6 +113,8 @@ def _as_grid(value: Any) -> Stored:
     if is_frame(value):
         return frame_cells(value)
     if isinstance(value, np.ndarray) and value.ndim <= 2:
+        if isinstance(mask := getattr(value, "mask", None), np.ndarray) and mask.any():
+            value = np.where(mask, _NONE, np.asarray(value))
         return np.array(value, ndmin=2)
     if not isinstance(value, _SEQUENCES):
         value = [value]

@@ -173,12 +173,13 @@ def _read_both(origins: Cells, payments: Cells, offset: int) -> tuple[_Dated, _D
 def _named_periods(cells: Cells, offset: int) -> _Dated | None:
     """Labels such as 2019 or 2019Q3. A year is named for the calendar year in which it starts."""
     first = cells.take([0]).texts()
-    if cells.kinds[0, 0] == Kind.DATE or read_periods(first) is None:
-        return None
-    if dates.holds_dates(cells.take([0])):
+    named = None if cells.kinds[0, 0] == Kind.DATE else read_periods(first)
+    if named is None or named.form in ("first day", "last day"):
         return None
     labels = cells.labels()
-    if (periods := read_periods(labels)) is None:
+    if (periods := read_periods(labels)) is None or periods.form in ("first day", "last day"):
+        if dates.holds_dates(cells.take([0])):
+            return None  # 20194 is a quarter among its like, and otherwise a day in 1955
         stray = next(
             (label for label in dict.fromkeys(labels) if read_periods([first[0], label]) is None), first[0]
         )

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from xlactuary._base.arrays import Ints
 from xlactuary._base.errors import InputError
 from xlactuary._tables import dates
@@ -27,6 +29,21 @@ def read_year_start(value: object) -> int | None:
         if day.day == 1:
             return day.month
     raise InputError("must be a month from 1 to 12, such as 7 for July", argument="year_start")
+
+
+def read_valuations(labels: list[str], said: Statements, *, bare_years: bool) -> Periods | None:
+    """Calendar periods, which may be whole years and then one date, as in 2021, 2022, Sep-23."""
+    if (periods := read_periods(labels, bare_years=bare_years)) or said.fiscal or said.year_start:
+        return periods
+    ends = {}
+    for label in dict.fromkeys(labels):
+        if (period := read_periods([label])) is None or period.fiscal or period.form == "first day":
+            return None
+        ends[label] = int(period.ends[0]), period.form == "year"
+    if [label for label in ends if not ends[label][1]] != [max(ends, key=ends.__getitem__)]:
+        return None
+    months = np.array([ends[label][0] for label in labels])
+    return Periods(months - 12, 12, months, "last day")
 
 
 def with_short_years(found: Arrangement, said: Statements) -> Arrangement:

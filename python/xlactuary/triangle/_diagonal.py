@@ -86,7 +86,8 @@ def refuse_falls_to_zero(layout: Arrangement) -> None:
     if falls.sum() >= max(_FEWEST_FALLS_TO_ZERO, len(reach) / 2):
         row = int(falls.argmax())
         raise layout.refusal(
-            "most origins fall to zero, as this one does here; clear the cells that are not yet observed",
+            "most origins fall to zero, as this one does here; clear the cells that are not yet observed "
+            "or, if the amounts are incremental, say so",
             (row, reach[row]),
         )
 

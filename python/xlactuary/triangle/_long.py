@@ -10,7 +10,7 @@ from xlactuary._tables.dates import date_readings
 from xlactuary._tables.periods import read_periods
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle._arrangement import Arrangement, pivot, pivot_by_calendar, read_origins
-from xlactuary.triangle._calendar import on_one_calendar, valuation_months
+from xlactuary.triangle._calendar import on_one_calendar, read_valuations, valuation_months
 from xlactuary.triangle._grid import MAX_PERIODS, TableGrid, table_error
 from xlactuary.triangle._headings import Ages, Resemblance
 from xlactuary.triangle._titles import Statements
@@ -47,8 +47,8 @@ def read_long(
 def _pivoted(
     origins: TableGrid, when: TableGrid, amounts: TableGrid, name: str, said: Statements
 ) -> Arrangement:
-    valuations = read_periods(
-        when.labels(), bare_years=headings.names_calendar(name) and not headings.names_age(name)
+    valuations = read_valuations(
+        when.labels(), said, bare_years=headings.names_calendar(name) and not headings.names_age(name)
     )
     labels, periods = read_origins(origins, bare_years=valuations is not None)
     if valuations:

@@ -36,6 +36,8 @@ def is_worded_header(row: TableGrid) -> bool:
             or _periods_of(run) is not None
             or is_numbering(run)
         )
+    if len(texts) == 1 == row.is_number.sum() and headings.names_origin(texts[0]):
+        return headings.stated_unit(texts) is not None  # one age, as TRIANGLE_READ writes it
     if len(texts) < 2:
         return False
     if np.isfinite(headings.read_ages(texts).numbers).sum() >= 2:

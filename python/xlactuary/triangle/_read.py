@@ -1,5 +1,6 @@
 """The stages of reading a triangle: a table's cells, their arrangement, their ages, then the whole."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -52,9 +53,7 @@ def read_triangle(
         table = table.to_rows()
     elif is_chainladder(table):
         table, incremental = chainladder_rows(table), incremental or table.is_cumulative is False
-    elif not _is_table(table):
-        raise table_error("a triangle is a table with one row an origin and one column an age")
-    cells = Cells(table, "table")
+    cells = Cells(_as_table(table), "table")
     return read_cells(
         cells,
         incremental=incremental
@@ -179,6 +178,8 @@ def _read(
         origin_kind=said.origin_kind,
         _source=_source(found, incremental, assumed_period),
         _ignored=ignored,
+        _is_fiscal=said.fiscal,
+        _stated_start=said.year_start,
         _assumed_period=assumed_period,
         _looks_incremental=not (incremental or said.amounts) and increments.looks_incremental(found.values),
     )
@@ -209,10 +210,14 @@ def _arranged(
     return found, said
 
 
-def _is_table(table: Any) -> bool:
-    if isinstance(table, list | tuple):
-        return all(isinstance(row, list | tuple | range | np.ndarray) for row in table)
-    return getattr(table, "ndim", 0) == 2 or getattr(getattr(table, "index", None), "nlevels", 1) > 1
+def _as_table(table: Any) -> Any:
+    if getattr(table, "ndim", 0) == 2 or getattr(getattr(table, "index", None), "nlevels", 1) > 1:
+        return table
+    table = table.tolist() if isinstance(table, np.ndarray) else table
+    rows = table if isinstance(table, Collection) and not isinstance(table, str | Mapping) else [None]
+    if not all(isinstance(row, Collection) and not isinstance(row, str | Mapping) for row in rows):
+        raise table_error("a triangle is a table with one row an origin and one column an age")
+    return [row if isinstance(row, list | tuple) else list(row) for row in rows]
 
 
 def _stated_period(found: Arrangement, said: Statements) -> int | None:

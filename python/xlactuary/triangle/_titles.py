@@ -30,9 +30,9 @@ _LAST_PERIOD = re.compile(r"\blast period (\d+(?:\.\d+)?) months?\b")
 _ORIGINS = re.compile(r"\b(accident|policy|underwriting|report|origin) (year|half year|quarter|month)s?\b")
 _ABBREVIATED = re.compile(r"(?:^|; )[ap]([yq])(?:$|;)")
 _KINDS: dict[OriginKind, re.Pattern[str]] = {
-    "accident": re.compile(r"\b(accident|acc|a[yq])\b"),
-    "policy": re.compile(r"\b(policy (year|quarter|month|period|date)s?|p[yq])\b"),
-    "underwriting": re.compile(r"\b(underwriting (year|quarter|month|period)s?|uw?y|uw)\b"),
+    "accident": re.compile(r"\b(acc(ident)?( (year|yr|quarter|half|month|period|date)s?|$|;)|a[yq]\b)"),
+    "policy": re.compile(r"\b(policy (year|quarter|month|period|date)s?|inception date|p[yq])\b"),
+    "underwriting": re.compile(r"\b(underwriting (year|quarter|month|period|date)s?|uw?y|uw)\b"),
     "report": re.compile(r"\b(report (year|quarter|month)s?|ry)\b"),
 }
 
@@ -71,7 +71,6 @@ def read_statements(
     lines += [notes[row] for row in range(min(len(notes), _MOST_LINES))]
     sentences = [" ".join(filter(None, line.labels()))[:500].casefold() for line in lines]
     everything, worded = "; ".join(sentences), "; ".join(map(headings.words, texts))
-    kinds = [kind for kind, form in _KINDS.items() if form.search(worded)]
     lengths = {match[2].replace(" ", "-") for match in _ORIGINS.finditer(worded)}
     lengths |= {"year" if match[1] == "y" else "quarter" for match in _ABBREVIATED.finditer(worded)}
     found = [day for line, text in zip(lines, sentences, strict=True) if (day := _stated_date(text, line))]
@@ -79,13 +78,20 @@ def read_statements(
     return Statements(
         amounts=_stated_amounts([*above, header], incremental),
         unit=headings.stated_unit(texts),
-        origin_kind=kinds[0] if len(kinds) == 1 else "origin",
+        origin_kind=origin_kind(texts),
         origin_months=next((n for n, name in PERIOD_NAMES.items() if lengths == {name}), None),
         fiscal=names_fiscal_years(worded),
         year_start=_year_start(everything, year_start),
         last_months=float(last[1]) if last else None,
         date=max(found, key=lambda day: (day.is_valuation, -day.months), default=None),
     )
+
+
+def origin_kind(texts: list[str]) -> OriginKind:
+    """What the words say the origins are, if they say one thing."""
+    worded = "; ".join(map(headings.words, texts))
+    kinds = [kind for kind, form in _KINDS.items() if form.search(worded)]
+    return kinds[0] if len(kinds) == 1 else "origin"
 
 
 def _is_remark(heading: str) -> bool:

@@ -49,6 +49,8 @@ class Triangle(Result):
     warnings: tuple[str, ...] = ()
     _source: str = "cumulative"  # how the table held the amounts
     _ignored: tuple[str, ...] = ()
+    _is_fiscal: bool = False  # by a heading or title, which the origins' own labels may not show
+    _stated_start: int | None = None
     _looks_incremental: bool = False  # and nothing in the table says otherwise
 
     @property
@@ -100,8 +102,10 @@ class Triangle(Result):
     def to_rows(self) -> Rows:
         """The triangle as a table that reads back the same. Its corner says what the labels cannot."""
         remarks = ["cumulative", "ages in months"]
-        if self.year_start not in (None, 1):
-            remarks.append(f"years start in {dates.MONTH_NAMES[self.year_start - 1]}")
+        if self._is_fiscal:
+            remarks.append("fiscal years")
+        if (start := self._stated_start or self.year_start) and (start > 1 or self._stated_start):
+            remarks.append(f"years start in {dates.MONTH_NAMES[start - 1]}")
         if self.valuation is not None:
             remarks.append(f"valued {self.valuation.isoformat()}")
         if self.last_months is not None:

@@ -11,7 +11,7 @@ from xlactuary._tables.periods import read_periods
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle import _margins as margins
 from xlactuary.triangle._arrangement import Arrangement, pivot_by_calendar, read_origins
-from xlactuary.triangle._calendar import on_one_calendar
+from xlactuary.triangle._calendar import on_one_calendar, read_valuations
 from xlactuary.triangle._grid import LARGEST_AMOUNT, TableGrid, row_lengths, table_error
 from xlactuary.triangle._headings import Ages, Resemblance
 from xlactuary.triangle._titles import Statements
@@ -191,7 +191,7 @@ def _has_bare_years(header: TableGrid, labels: TableGrid | None, amounts: TableG
 def _read_by_calendar(
     header: TableGrid, labels: TableGrid | None, amounts: TableGrid, said: Statements
 ) -> Arrangement:
-    valuations = read_periods(header.labels(), bare_years=True)
+    valuations = read_valuations(header.labels(), said, bare_years=True)
     if valuations is None:
         raise header.refusal("the periods in the header are not all written in the same way")
     if labels is None:

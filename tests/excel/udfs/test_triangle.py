@@ -30,7 +30,7 @@ def test_ranges_of_payments_may_hold_headings_gaps_and_a_total():
     with reporting() as report:
         rows = udfs.TRIANGLE_BUILD(*columns(PAYMENTS), "2022-06-30")
     assert rows == [
-        ["Origin year (cumulative; ages in months; valued 2022-06-30; last period 6 months)", 12, 24],
+        ["Accident year (cumulative; ages in months; valued 2022-06-30; last period 6 months)", 12, 24],
         [2021, 100, 160],
         [2022, 90, None],
     ]
@@ -53,6 +53,12 @@ def test_a_bad_payment_names_its_cell(row, cause):
         udfs.TRIANGLE_BUILD(*columns(rows))
     with pytest.raises(InputError, match=cause):
         read_payments_cells(Cells(rows, "payments", Anchor("Data", 1, 1)))
+
+
+def test_a_heading_says_that_the_origins_are_policy_years():
+    rows = [["Claim", "Policy date", "Payment date", "Paid"], *PAYMENTS[1:3]]
+    assert udfs.TRIANGLE_BUILD(*columns(rows))[0][0].startswith("Policy year")
+    assert read_payments_cells(Cells(rows, "payments")).triangle.origin_kind == "policy"
 
 
 def test_a_block_of_payments_is_read_by_its_headings():

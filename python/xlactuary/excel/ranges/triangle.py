@@ -18,6 +18,7 @@ from xlactuary.triangle._calendar import read_year_start
 from xlactuary.triangle._grid import without_empty_edges
 from xlactuary.triangle._headings import words
 from xlactuary.triangle._read import read_cells, refuse_error_values
+from xlactuary.triangle._titles import origin_kind
 
 AMOUNTS = ("cumulative", "incremental")
 
@@ -121,7 +122,8 @@ def read_payments_cells(
     headings are taken in that order.
     """
     found = tables.table(cells)
-    columns = [found.body.column(place) for place in _payment_columns(found, cells)]
+    places = _payment_columns(found, cells)
+    columns = [found.body.column(place) for place in places]
     triangle = build_triangle(
         *columns,
         valuation=valuation,
@@ -129,13 +131,15 @@ def read_payments_cells(
         development_months=development_months,
         year_start=read_year_start(year_start),
     )
-    return _shown(replace(triangle, _ignored=(*ignored(cells, *columns), *triangle._ignored)), cells)
+    return _shown(
+        _with_headings(triangle, (found.header or [])[places[0] :][:1], ignored(cells, *columns)), cells
+    )
 
 
 def read_payment_columns(columns: list[Cells], **options: Any) -> TriangleCells:
     """As `read_payments_cells`, for three ranges of equal length, which may start with their headings."""
     lines = [cells.flattened() if min(cells.shape) == 1 else cells for cells in columns]
-    amounts, start, end = lines[2], 0, None
+    amounts, start, end, heading = lines[2], 0, None, []
     if all(line.shape == (amounts.shape[0], 1) for line in lines):
         kinds = amounts.kinds[:, 0]
         start = int(np.argmax((kinds != Kind.TEXT) & (kinds != Kind.BLANK)))
@@ -145,16 +149,21 @@ def read_payment_columns(columns: list[Cells], **options: Any) -> TriangleCells:
         beside = [line.take([last]).text() for line in lines[:2]]
         if any(map(totals.names_summary, beside)) and not dates.holds_dates(lines[1].take([last])):
             end = last
+        heading = lines[0].take(slice(max(start - 1, 0), start)).texts()
         lines = [line.take(slice(start, end)) for line in lines]
     triangle = build_triangle(*lines, **options)
-    return _shown(
-        replace(triangle, _ignored=("Total row",) * (end is not None) + triangle._ignored), columns[2]
-    )
+    return _shown(_with_headings(triangle, heading, [] if end is None else ["Total row"]), columns[2])
 
 
 def triangle_rows(triangle: Triangle) -> Rows:
     """What TRIANGLE_READ returns: ages across, origins down, and the rest of the reading in the corner."""
     return triangle.to_rows()
+
+
+def _with_headings(triangle: Triangle, origin_heading: list[str], left_out: list[str]) -> Triangle:
+    return replace(
+        triangle, origin_kind=origin_kind(origin_heading), _ignored=(*left_out, *triangle._ignored)
+    )
 
 
 def _shown(triangle: Triangle, cells: Cells) -> TriangleCells:
