@@ -91,14 +91,14 @@ def chain_shares(triangle: Triangle, recent_origins: int | None) -> ChainShares:
 
 def flat_periods(shares: Floats) -> Flags:
     """The periods that pay next to nothing beside one that pays."""
-    sizes = np.pad(np.abs(shares), 1)
+    sizes = np.concatenate(((0,), np.abs(shares), (0,)))
     return np.asarray(sizes[1:-1] < FLAT * np.maximum(sizes[:-2], sizes[2:]))
 
 
 def _level_with_neighbours(uncertainties: Floats, shares: Floats) -> Floats:
     """A period without payments shows no scatter, but is known no better than the periods beside it."""
     flat = flat_periods(shares)
-    paying = np.pad(np.where(flat | (shares == 0), np.nan, uncertainties), 1, constant_values=np.nan)
+    paying = np.concatenate(((np.nan,), np.where(flat | (shares == 0), np.nan, uncertainties), (np.nan,)))
     return np.where(flat, np.fmax(uncertainties, np.fmin(paying[:-2], paying[2:])), uncertainties)
 
 

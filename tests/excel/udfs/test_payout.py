@@ -280,6 +280,7 @@ def test_selections_may_be_another_functions_result(function):
         (([[0.3], [0.8], [1]],), r"B2.*look like shares"),
         (([["Age", "Age-to-age factor"], [12, 2], [24, 1.1]],), "age-to-age"),
         (([["Age", "Paid CDF", "Incurred CDF"], [12, 2, 1.5], [24, 1.1, 1]],), "one column"),
+        (([[12], [24], [36]],), r"B4.*rise with age"),
         (([[3], [2], [1]], [1, 2, 3]), "months or period numbers"),
         (([[3], [2], [1]], [3, 6, 9]), "basis: is needed"),
     ],

@@ -149,6 +149,9 @@ def PAYOUT_SELECTED(to_ultimate: Cells, ages: Cells = OPTIONAL, basis: Cells = O
     found, name = read_to_ultimate(to_ultimate), basis_for(to_ultimate, basis)
     ends = found.ages if ages.is_blank else tables.sequence(ages)
     factors, months = found.shares.vector(), ends.vector() if ends and not ages.is_blank else found.months
+    if factors[-1] > 2 * max(factors[0], 1):
+        reason = "these rise with age, so they are not factors to ultimate; give the factors, youngest first"
+        raise found.shares.error(reason, factors.size - 1)
     period = read_basis(name).period_months
     if ends and months is not None and months[:2].tolist() == [1, 2] and period != 1:
         raise ends.error("1, 2, 3 could be months or period numbers; give months, or the basis AM or AMM")
