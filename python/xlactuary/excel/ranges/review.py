@@ -3,6 +3,7 @@
 A grid's range takes in its labels, so an entry means its origin and its ages, never its row and column.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -21,6 +22,7 @@ from xlactuary.triangle import Triangle
 ORIGIN, OWN_METHOD, OWN_LOSS_RATIO, REASON = "Origin", "Your method", "Your expected loss ratio", "Reason"
 CHOICE_HEADINGS = (*METHOD_NAMES.values(), OWN_ULTIMATE, OWN_METHOD, OWN_LOSS_RATIO, REASON)
 MARK = "x"
+_PERIOD = re.compile(r"[\d.]+-([\d.]+|ult)")
 _KEYS = {name: key for key, name in METHOD_NAMES.items()}
 
 
@@ -73,6 +75,12 @@ def read_entries(grid: Cells, headings: Sequence[str], triangle: Triangle | None
     grid.refuse_errors()
     left = int(triangle is not None)
     known = [keyword(heading) for heading in headings]
+    labels = [keyword(label) for label in grid.take([0]).labels()]
+    for across, label in enumerate(labels):
+        # Solve rewrites this row, so an entry that was put here would be lost.
+        is_corner = across < left and (label == keyword(ORIGIN) or any(labels[left:]))
+        if label and not (is_corner or label in known or _PERIOD.fullmatch(label)):
+            raise grid.error(f"is no heading such as {headings[0]}; entries go under their headings", across)
     cells: dict[tuple[int, int], Cells] = {}
     # A space counts, since the sheet's formulas see it.
     for (down, across), content in np.ndenumerate(grid.raw):
