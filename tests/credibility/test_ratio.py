@@ -232,3 +232,12 @@ def test_the_simulation_knows_ties():
 def test_refusals(risks, options, message):
     with pytest.raises(InputError, match=message):
         ratio_distribution(risks, **options)
+
+
+def test_a_hopeless_portfolio_is_refused_before_the_finest_pass(monkeypatch):
+    passes, tabulate = [], _ratio.tabulate
+    monkeypatch.setattr(_ratio, "_PAIRS", (8_000, 32_000, 128_000, 512_000))
+    monkeypatch.setattr(_ratio, "tabulate", lambda *arguments: passes.append(1) or tabulate(*arguments))
+    with pytest.raises(InputError, match="within 1%"):
+        ratio_distribution([Lognormal(0, 3)] * 25, scheme="known", years=20)
+    assert len(passes) == 3  # the pilot, 32,000 and 128,000

@@ -228,3 +228,22 @@ def test_three_successive_years_are_periods_and_two_may_be_amounts():
 )
 def test_the_thresholds_for_numbers_that_may_be_labels(table, read):
     assert bool(is_read(table)) == read
+
+
+def test_losses_and_exposures_side_by_side_in_a_grid_are_refused():
+    both = CASE.pivot(index="Class", columns="Year")
+    for table in (both, both.set_axis([f"{name} {year}" for name, year in both], axis=1)):
+        with pytest.raises(InputError, match="more than one column for a period"):
+            read_experience(table)
+
+
+@pytest.mark.parametrize(
+    "names", [("WA", "ID", "MT"), ("Auto", "Fleet", "Home"), ("Basic", "Plus", "Premium")]
+)
+def test_a_group_may_be_named_like_a_heading(names):
+    assert read_experience(grid(["Year", *names], [2021, 2022, 2023])).labels == names
+
+
+def test_a_rate_class_is_no_rate_and_exposures_alone_earn_a_warning():
+    assert estimate(CASE.rename(columns={"Class": "Rate class"})) == 665.46
+    assert 'headed "Exposure"' in read_experience(CASE.drop(columns="Losses")).warnings[0]

@@ -186,3 +186,21 @@ def test_a_fit_from_a_data_frame_keeps_its_labels():
 )
 def test_the_years_between_named_periods(earlier, later, years):
     assert years_between(earlier, later) == years
+
+
+@pytest.mark.parametrize(
+    ("times", "to", "years"),
+    [
+        (["2020Q1", "2021Q1", "2022Q1"], ["2023Q1", "2023-01-01"], [1, 0.875]),
+        (["Sep-21", "Dec-21", "Mar-22"], ["Mar-23", "2023Q1", "2023-01-01"], [1, 1, 0.875]),
+        (["2019/20", "2020/21", "2021/22"], ["2023/24"], [2]),
+    ],
+)
+def test_a_target_is_placed_as_the_times_are(times, to, years):
+    assert fit_trend([5, 6, 8], times).project(to).years == pytest.approx(years)
+
+
+def test_a_row_number_is_not_taken_for_the_time():
+    quarters = ["2022Q3", "2022Q4", "2023Q1", "2023Q2", "2023Q3", "2023Q4"]
+    numbered = table(No=range(1, 7), Quartal=quarters, Severity=VALUES, Weight=COUNTS)
+    assert fit_trend(numbered).slope == pytest.approx(4 * FIT.slope)

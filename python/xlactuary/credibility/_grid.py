@@ -13,6 +13,7 @@ from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
 from xlactuary._tables.columns import as_column, label_values
 from xlactuary._tables.measures import VALUES, WEIGHTS, Measure, measure_of, names_periods
+from xlactuary._tables.periods import read_periods
 from xlactuary.credibility._labels import (
     DOUBT,
     Columns,
@@ -39,6 +40,8 @@ def read_grid(whole: Columns, cells: Cells, groups: Cells | None, weights: Cells
     table = whole.without(edge, used=label_column)
     if table.body.shape[1] == 0:
         raise cells.error("holds periods, but no experience")
+    if label_column is not None or groups is not None:
+        _refuse_mixed_columns(table)
     if not edge:
         table = _with_ragged_end(table, cells)
     blocks = [table.body] if weights is None else [table.body, _weights_like(whole, table, edge, weights)]
@@ -57,6 +60,19 @@ def read_grid(whole: Columns, cells: Cells, groups: Cells | None, weights: Cells
     return replace(found, ignored=table.ignored)
 
 
+def _refuse_mixed_columns(table: Columns) -> None:
+    """Losses for each period, and then exposures for each, would pass for one long row of experience."""
+    periods = read_periods(table.headings)
+    repeated = periods is not None and np.unique(periods.starts).size < len(table.headings)
+    if repeated or (
+        len(set(table.measures) - {Measure.UNKNOWN}) > 1 and table.header and are_periods(table.header)
+    ):
+        raise table.body.error(
+            "has more than one column for a period; give the exposures apart as the weights, or list the "
+            "group, the losses and the exposure in three columns"
+        )
+
+
 def _edge(table: Columns) -> tuple[list[int], int | None]:
     """The columns that hold labels, and which of them names the groups if each row is one."""
     if table.header is not None and (start := first_period(table.header)):
@@ -65,8 +81,13 @@ def _edge(table: Columns) -> tuple[list[int], int | None]:
     labels = [
         place
         for place, heading in enumerate(table.headings)
-        if place not in periods and (names_groups(heading) or names_index(heading) or table.holds_text(place))
+        if place not in periods
+        and (names_groups(heading) or table.holds_index(place) or table.holds_text(place))
     ]
+    if periods[:1] == [0]:
+        # Each row is a period, so numbers that vary are experience, even under a heading such as Fleet.
+        varying = [place for place in labels if np.ptp(table.body.column(place).known_numbers()) > 0]
+        labels = [place for place in labels if place not in varying or table.holds_index(place)]
     first, corner = table.body.column(0), table.headings[0]
     counts_rows = is_counting(first.known_numbers()[:, 0])
     if table.header is not None and not corner and counts_rows and 0 not in periods:

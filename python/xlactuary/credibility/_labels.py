@@ -24,7 +24,9 @@ _GROUP = (
     "group|risk|class|state|territory|region|zone|segment|contract|policy|insured|account|company|fleet|"
     "scheme|label|name"
 )
-_GROUP_HEADING = re.compile(rf"((rating|risk) )?({_GROUP})(e?s)?( ?(id|no|number|code|name|label|#))?")
+_GROUP_HEADING = re.compile(
+    rf"((rating|rate|risk|exposure) )?({_GROUP})(e?s)?( ?(id|no|number|code|name|label|#))?"
+)
 _GROUP_NAME = re.compile(rf"({_GROUP}) ?(\d+|\w)")
 _INDEX_HEADING = re.compile(r"index|obs|observation|row|id|no|#|unnamed: 0")
 _PERIOD_NAME = re.compile(
@@ -54,7 +56,7 @@ class Columns:
 
     @cached_property
     def measures(self) -> list[Measure]:
-        return [measure_of(heading) for heading in self.headings]
+        return [Measure.UNKNOWN if names_groups(one) else measure_of(one) for one in self.headings]
 
     @cached_property
     def stems(self) -> list[str]:
@@ -91,6 +93,13 @@ class Columns:
             heading != "" and self.stems.count(self.stems[place]) > 1 and (place > 0 or self.stems[0] != "")
         )
         return not alike and are_periods(column, fewest=_FEWEST_YEARS)
+
+    def holds_index(self, place: int) -> bool:
+        """Among columns of experience, ID may be Idaho."""
+        if not names_index(self.headings[place]):
+            return False
+        labelled = any(names_groups(self.headings[one]) or self.holds_text(one) for one in self.places)
+        return place == 0 or labelled or is_counting(self.body.column(place).known_numbers()[:, 0])
 
     def holds_text(self, place: int) -> bool:
         kinds = self.body.kinds[:, place]

@@ -14,7 +14,6 @@ from xlactuary.credibility._labels import (
     group_codes,
     is_counting,
     names_groups,
-    names_index,
 )
 from xlactuary.credibility._observations import Observations, from_columns
 
@@ -89,7 +88,7 @@ def _holds_labels(table: Columns, place: int) -> bool:
     heading = table.headings[place]
     if table.measures[place] is not Measure.UNKNOWN:
         return False
-    return names_groups(heading) or names_index(heading) or table.holds_text(place)
+    return names_groups(heading) or table.holds_index(place) or table.holds_text(place)
 
 
 def _counts_rows(table: Columns) -> bool:

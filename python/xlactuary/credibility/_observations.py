@@ -11,7 +11,7 @@ from xlactuary._base.arrays import Floats, Ints
 from xlactuary._tables.cells import Cells, Value, locate
 from xlactuary._tables.columns import without_totals
 from xlactuary._tables.ignored import reading_line
-from xlactuary._tables.measures import Measure, measure_of, says_totals
+from xlactuary._tables.measures import WEIGHTS, Measure, measure_of, says_totals
 from xlactuary._tables.weighted import averages_and_weights
 from xlactuary.credibility._experience import Experience
 from xlactuary.credibility._labels import group_codes
@@ -100,6 +100,11 @@ def settled(found: Observations, amounts: str | None) -> Observations:
     if found.weights is None:
         if amounts == "totals":
             raise found.values.error("are said to be totals, but there are no weights to divide them by")
+        if measure_of(found.headings[0]) in WEIGHTS:
+            doubt = (
+                f'The only numbers are headed "{found.headings[0]}", and are taken as the experience itself.'
+            )
+            return replace(found, warnings=(*found.warnings, doubt))
         return found
     value, weight = map(measure_of, found.headings)
     evidence = _grow_with_weights(found.values.known_numbers()[:, 0], found.weights.known_numbers()[:, 0])

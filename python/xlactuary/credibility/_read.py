@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from xlactuary._base.checks import check_choice
 from xlactuary._base.errors import InputError
 from xlactuary._tables import tables
@@ -14,7 +16,14 @@ from xlactuary._tables.measures import AMOUNTS
 from xlactuary._tables.tables import is_line, tidy
 from xlactuary.credibility._experience import Experience
 from xlactuary.credibility._grid import read_grid
-from xlactuary.credibility._labels import Columns, are_periods, first_period, names_groups, with_header
+from xlactuary.credibility._labels import (
+    Columns,
+    are_periods,
+    first_period,
+    is_counting,
+    names_groups,
+    with_header,
+)
 from xlactuary.credibility._list import Chosen, find_listing
 from xlactuary.credibility._observations import Observations, from_columns, settled
 
@@ -106,13 +115,19 @@ def list_columns(cells: Cells) -> Cells:
 
 
 def _bare_list(cells: Cells) -> Cells | None:
+    """Two or three columns without headings, unless one of them holds periods."""
     found = tables.table(cells)
     body = found.body
     if found.header is not None or not 2 <= body.shape[1] <= 3 or first_period(body.take([0])) is not None:
         return None
-    return (
-        None if any(are_periods(body.column(place), fewest=3) for place in range(1, body.shape[1])) else body
-    )
+    if any(are_periods(body.column(place), fewest=3) for place in range(1, body.shape[1])):
+        return None
+    # Periods 1, 2, 3 come once in each group.
+    numbers = body.known_numbers()[:, 1]
+    if body.shape[1] == 3 and is_counting(np.unique(numbers)):
+        pairs = set(zip(body.column(0).labels(), numbers.tolist(), strict=True))
+        return None if len(pairs) == numbers.size else body
+    return body
 
 
 def _is_by_period(table: Columns) -> bool:

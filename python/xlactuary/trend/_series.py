@@ -9,6 +9,7 @@ from xlactuary._tables import tables
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Value
 from xlactuary._tables.columns import heading_of, label_values, side_by_side, without_totals
+from xlactuary._tables.dates import holds_dates
 from xlactuary._tables.measures import Measure, heading_words, measure_of, names_periods, says_totals
 from xlactuary._tables.periods import read_periods
 from xlactuary._tables.weighted import averages_and_weights, named_column, value_columns
@@ -135,7 +136,11 @@ def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -
     places = [place for place, heading in enumerate(headings) if names_periods(heading)]
     if named[0] is not None:
         places = [named[0]]
-    elif not places and measure_of(headings[0]) is Measure.UNKNOWN and _could_be_times(body.column(0)):
+    unknown = [place for place, heading in enumerate(headings) if measure_of(heading) is Measure.UNKNOWN]
+    # Calendar periods under any heading come before a first column that only counts the rows.
+    places = places or [place for place in unknown if _is_calendar(body.column(place))][:1]
+    counts_rows = 0 in unknown and bool((np.diff(body.known_numbers()[:, 0]) == 1).all())
+    if not places and 0 in unknown and (counts_rows or (body.kinds[:, 0] != Kind.NUMBER).any()):
         places = [0]
     if not places:
         raise cells.error('needs a column of periods; head it "Year", "Quarter", "Month" or "Date"')
@@ -144,6 +149,8 @@ def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -
         for place in range(body.shape[1])
         if place not in (*places, *named) and (body.kinds[:, place] == Kind.NUMBER).any()
     ]
+    if counts_rows and len(numbers) > 1 and numbers[0] == 0:
+        del numbers[0]
     columns = value_columns(body, headings, numbers, *named[1:])
     labels, *lines = without_totals(
         _one_label(body, headings, places), *map(body.column, columns), what="period"
@@ -153,12 +160,12 @@ def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -
     return _Found(labels, lines, [headings[place] for place in columns], headings[places[0]], ignored)
 
 
-def _could_be_times(column: Cells) -> bool:
-    """Without a heading, numbers must be periods or count 1, 2, 3, since values may rise too."""
-    if (column.kinds != Kind.NUMBER).any():
-        return True
+def _is_calendar(column: Cells) -> bool:
+    """Numbers must be periods in a run, since values may look like years."""
     periods = read_periods(column.labels())
-    return periods.is_run if periods is not None else bool((np.diff(column.vector()) == 1).all())
+    if (column.kinds == Kind.NUMBER).all():
+        return periods is not None and periods.is_run
+    return periods is not None or holds_dates(column)
 
 
 def _one_label(body: Cells, headings: list[str], places: list[int]) -> Cells:

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -29,6 +29,9 @@ class Timeline:
     reading: str
     kind: str  # "count", "decimal", "years", "periods", "fiscal" or "dates"
     per_year: int = 1
+    # The months that one label names, and the years from its end back to its time: Jun-19 may be a quarter.
+    label_months: int = 0
+    lag: float = 0.0
 
     def place(self, cells: Cells) -> Floats:
         return np.array([self._place(cells.take([row])) for row in range(cells.shape[0])])
@@ -53,6 +56,8 @@ class Timeline:
         periods = read_periods(cell.labels())
         if periods is None or (is_year and number % 1):
             raise cell.error("must be a date or a period, such as 2026-07-01, 2026 or 2026Q3")
+        if periods.months == self.label_months:
+            return float(periods.ends[0]) / 12 - self.lag
         return float(periods.midpoints[0])
 
 
@@ -68,12 +73,13 @@ def read_times(labels: Cells, heading: str = "") -> Timeline:
     in_years = bool(np.all((numbers >= _FIRST_YEAR) & (numbers <= _LAST_YEAR)))
     periods = read_periods(labels.labels())
     if periods is not None and (periods.is_run or not (in_years and np.any(numbers % 1))):
-        kind = "years" if in_years and periods.months == 12 else "periods"
-        if periods.fiscal:
-            return Timeline(periods.midpoints, "each fiscal period at its middle", "fiscal")
-        return Timeline(
-            periods.midpoints, f"each {_PERIOD_NAMES.get(periods.months, 'period')} at its middle", kind
-        )
+        own = (read_periods(labels.take([0]).labels()) or periods).months
+        if periods.form == "part":
+            periods = replace(periods, starts=periods.ends - own, months=own)  # one quarter of each year
+        kind = "fiscal" if periods.fiscal else "years" if in_years and periods.months == 12 else "periods"
+        name = "fiscal period" if periods.fiscal else _PERIOD_NAMES.get(periods.months, "period")
+        lag = float(periods.ends[0] / 12 - periods.midpoints[0])
+        return Timeline(periods.midpoints, f"each {name} at its middle", kind, label_months=own, lag=lag)
     if (labels.kinds != Kind.NUMBER).any():
         raise labels.error(
             "must be periods such as 2019 or 2019Q3, dates, or numbers, all written in one way"
