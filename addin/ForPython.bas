@@ -145,11 +145,12 @@ End Function
 
 ' Excel does not fit a row to merged cells. A protected sheet keeps its look.
 Private Sub FitText(ByVal cell As Range, ByVal characters As Long)
-    Dim wanted As Range, room As Double, points As Double, c As Long
+    Dim wanted As Range, isFree As Boolean, room As Double, points As Double, c As Long
     On Error GoTo unchanged
     If Not cell.MergeCells And cell.Row > 1 Then
         Set wanted = cell.Resize(1, cell.Offset(-1, 0).MergeArea.Columns.Count)
-        If Application.WorksheetFunction.CountA(wanted) = 1 And Not AnyCell(wanted.MergeCells) Then wanted.Merge
+        isFree = Application.WorksheetFunction.CountA(wanted) = Application.WorksheetFunction.CountA(cell)
+        If isFree And Not AnyCell(wanted.MergeCells) Then wanted.Merge
     End If
     For c = 1 To cell.MergeArea.Columns.Count
         room = room + cell.Worksheet.Columns(cell.Column + c - 1).ColumnWidth

@@ -59,6 +59,9 @@ def test_it_solves_as_a_new_workbook_with_its_inputs_does(path, tmp_path):
     for name in (*buttons.inputs, *buttons.settings):
         if old.has(name) and new.has(name):
             new.write(name, up_to_last(old.read(name)).values()[: new.shape(name)[0]])
+    if path.stem == "reserve" and not old.has("percentiles"):
+        block = old.place("quantiles")
+        new.write("percentiles", old.read_block(block.part(0, -1, block.height), "labels").values())
     assert [press(new, button)[0] for button in ("solve", "simulate")] == [lines[0] for lines in pressed]
     for name in filter(new.has, results_of(old)):
         assert numbers(old, name) == pytest.approx(numbers(new, name), rel=1e-9, abs=1e-12), name

@@ -45,7 +45,6 @@ def test_solve_makes_few_calls(excel, name, tmp_path):
     excel.open(without_results(name, tmp_path / "unsolved.xlsx"))
     Dispatch.calls.clear()
     message = excel.click("Solve")
-    print("CALLS", name, len(Dispatch.calls))
     assert press(open_template(name), "solve")[0] in message
     assert 0 < len(Dispatch.calls) <= MOST_CALLS
 

@@ -287,6 +287,4 @@ def test_figures_stay_by_their_labels_and_typed_cells_survive(name, version, tmp
         except Exception as error:
             error.add_note(f"trial {number}: {trial.editor.log}")
             raise
-        if os.environ.get("SHOW"):
-            print(name, version, trial.editor.log, getattr(trial, "refusal", "SOLVED"))
     assert solved >= TRIALS // 8
