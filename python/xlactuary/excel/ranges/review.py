@@ -78,8 +78,8 @@ def read_entries(grid: Cells, headings: Sequence[str], triangle: Triangle | None
     labels = [keyword(label) for label in grid.take([0]).labels()]
     for across, label in enumerate(labels):
         # Solve rewrites this row, so an entry that was put here would be lost.
-        is_corner = across < left and (label == keyword(ORIGIN) or any(labels[left:]))
-        if label and not (is_corner or label in known or _PERIOD.fullmatch(label)):
+        is_corner = label == keyword(ORIGIN) or any(labels[left:])
+        if label and not (is_corner if across < left else label in known or _PERIOD.fullmatch(label)):
             raise grid.error(f"is no heading such as {headings[0]}; entries go under their headings", across)
     cells: dict[tuple[int, int], Cells] = {}
     # A space counts, since the sheet's formulas see it.
