@@ -142,7 +142,7 @@ def unpaid_by_selections(triangle, tail, expected):
     """As the review: the chain ladder, and Bornhuetter-Ferguson for a newest origin that is warned of."""
     found = development.ultimates(triangle, tail=tail)
     unpaid = found.reserves_to_date
-    if found.warnings:
+    if any("Almost nothing" in warning for warning in found.warnings):
         exposure = [expected] * unpaid.size
         unpaid[-1] = development.ultimates(
             triangle, tail=tail, method="bf", exposure=exposure, loss_ratio=1

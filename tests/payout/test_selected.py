@@ -79,6 +79,36 @@ def test_a_small_fall_late_on_leaves_the_early_factors_alone():
     assert early[0] == pytest.approx(early[1], rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("change", "most"),
+    [
+        (lambda late: [*late[:-1], 1], 0.015),
+        (lambda late: [late[0], 1, *late[2:]], 0.05),
+        (lambda late: 1 + (late - 1) * [1.3, 0.7, 1.3, 0.7, 1.3, 0], 0.05),
+    ],
+    ids=["no tail", "a flat step", "noise"],
+)
+def test_late_selections_move_the_factor_from_9_to_12_months_little(change, most):
+    errors = []
+    for density in SMOOTH.values():
+        at_9, *true = factors_to_ultimate([9, *YEAR_ENDS], density)
+        steps = np.maximum(np.divide(true, [*true[1:], 1]), 1)
+        selected = to_ultimate([*steps[:4], *change(steps[4:])])
+        errors.append(fit_selected(selected).factors_at(9) / selected[0] / (at_9 / true[0]) - 1)
+    assert np.abs(errors).mean() < most
+
+
+@pytest.mark.parametrize("months", [3, 6, 9])
+@pytest.mark.parametrize("name", SMOOTH)
+def test_a_quarter_end_reserve_is_within_one_percent(name, months):
+    """By the chain ladder, and by Bornhuetter-Ferguson for a newest year of six months or less."""
+    ages = YEAR_ENDS - 12 + months
+    paid, occurred = 1 / factors_to_ultimate(ages, SMOOTH[name]), np.minimum(ages / 12, 1)
+    factors = fit_selected(factors_to_ultimate(YEAR_ENDS, SMOOTH[name])).factors_at(ages)
+    unpaid = np.where(ages > 6, paid * (factors * occurred - 1), occurred - 1 / factors)
+    assert unpaid.sum() == pytest.approx((occurred - paid).sum(), rel=0.01)
+
+
 def test_a_falling_pattern_is_warned_of():
     (warning,) = fit_selected([1.25, 0.96, 1]).warnings
     assert "falls" in warning

@@ -191,7 +191,7 @@ def _macks_rule(earlier: Floats) -> float:
 
 def _tail_errors(factors: DevelopmentFactors, by_age: Floats, *given: float | None) -> list[float]:
     """The tail's sigma and standard error. `by_age` holds those of the factors, in two rows."""
-    errors = []
+    errors: list[float] = []
     for name, error, known in zip(("tail_sigma", "tail_se"), given, by_age, strict=True):
         if error is None:
             error = 0.0 if factors.tail == 1 else _as_at_an_equal_factor(factors, known, name)
@@ -206,10 +206,10 @@ def _as_at_an_equal_factor(factors: DevelopmentFactors, errors: Floats, name: st
     development = factors.factors - 1 if factors.tail > 1 else np.abs(factors.factors - 1)
     developing, scattered = np.flatnonzero(development > LEAST_DEVELOPMENT), np.flatnonzero(errors > 0)
     if min(developing.size, scattered.size) >= 2:
-        slope, intercept = straight_line(developing * 1.0, np.log(development[developing]))
+        slope, intercept = straight_line(developing.astype(float), np.log(development[developing]))
         if slope < -1e-9:
             place = (np.log(abs(factors.tail - 1)) - intercept) / slope
-            slope, intercept = straight_line(scattered * 1.0, np.log(errors[scattered]))
+            slope, intercept = straight_line(scattered.astype(float), np.log(errors[scattered]))
             if place >= 0 and intercept + slope * place <= np.log(errors[scattered].max()):
                 return float(np.exp(intercept + slope * place))
     raise InputError(

@@ -81,7 +81,7 @@ def _fit_better_moved(triangle: Triangle, factors: DevelopmentFactors, months: f
 def _log_factors(factors: DevelopmentFactors, ages: Floats) -> Floats:
     """From each of these ages to the next, with the amount linear between its own. NaN outside them."""
     amounts = np.append(1, factors.factors).cumprod()
-    return np.diff(np.log(np.interp(ages, factors.ages, amounts, left=np.nan, right=np.nan)))
+    return np.asarray(np.diff(np.log(np.interp(ages, factors.ages, amounts, left=np.nan, right=np.nan))))
 
 
 def _fits_better(as_given: Floats, otherwise: Floats, multiple: float) -> bool:

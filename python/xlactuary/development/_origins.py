@@ -20,7 +20,7 @@ def origin_row(triangle: Triangle, origin: object, argument: str, index: int | t
         return labels.index(label)
     wanted, own = read_periods([label]), read_periods(triangle.origins)
     if wanted and own and wanted.months == own.months and wanted.starts[0] in own.starts:
-        return own.starts.tolist().index(wanted.starts[0])
+        return int(own.starts.tolist().index(wanted.starts[0]))
     raise InputError(
         f"the triangle has no origin {origin}; it runs from {triangle.origins[0]} to {triangle.origins[-1]}",
         argument=argument,

@@ -63,7 +63,7 @@ def fit_tail(
     def position(k: Floats) -> Floats:
         return k if curve == "exponential" else np.log(k)
 
-    slope, intercept = straight_line(position(fitted + 1.0), np.log(sign * development[fitted]))
+    slope, intercept = straight_line(position(fitted.astype(float) + 1), np.log(sign * development[fitted]))
     if slope > -1e-9:
         reason = "these factors do not approach 1, so no curve gives a tail; fit from another age"
         raise InputError(reason, argument="factors")

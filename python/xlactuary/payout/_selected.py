@@ -38,10 +38,14 @@ TAIL_TOLERANCE = 0.01
 KNOT_BUDGET = 200
 # Each round puts knots four times closer to a missed age's corners, for a flat step or an abrupt end.
 REFINEMENTS = 3
-# Densities turn sharply at short lags, and only slightly where they are low. So a second difference counts
-# as (SHARPEST_TURN + lag)^2 / level^LEVEL_POWER, with the level relative to the pattern's peak. Without the
-# level, a quarter-end reserve comes out twice as far off; at a power of 1 the noise of late selections
-# reaches the early ages. See the quarter-end table of tests/benchmarks/payout_accuracy.py.
+# The outline may miss a step by STEP_SLACK of the ultimate a year, times the share already paid to the power
+# LATENESS, but by no more than STEP_MULTIPLE times the step. With less slack, late selections reach the early
+# ages; with more, a quarter-end reserve is biased by over 1%. The tail gets TAIL_MULTIPLE tolerances.
+STEP_SLACK, LATENESS, STEP_MULTIPLE, TAIL_MULTIPLE = 0.03, 6, 3, 30
+# Densities turn sharply at short lags, and only slightly where they are low. So in the outline a second
+# difference counts as (SHARPEST_TURN + lag)^2 / level^LEVEL_POWER, with the level relative to the pattern's
+# peak. Without the level, a quarter-end reserve comes out twice as far off. See the quarter-end table of
+# tests/benchmarks/payout_accuracy.py.
 SHARPEST_TURN, LEVEL_POWER, LOWEST_LEVEL = 0.25, 0.75, 1e-4
 POOR_FIT = 0.002  # a relative error in a factor that the user is warned of
 LARGEST_FACTOR = 1 / SMALLEST_PAID
@@ -179,18 +183,7 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
         lags = np.append(lags, tail.ends)
     # The origin's last claim must be paid by the pattern's last age.
     end = max(observed.ends[-1] - basis.span, CLOSEST_KNOTS)
-    # The level at a lag is the fastest pace of payment from then on, so that a flat step does not count.
-    paces = np.maximum.accumulate((np.diff(paid, prepend=0) / np.diff(starts))[::-1])[::-1]
-    log_levels = np.log(np.maximum(paces / paces[0], LOWEST_LEVEL))
-    level_lags = (starts[:-1] + ends - basis.span) / 2
-
-    def system_on(candidates: Floats) -> FitSystem:
-        knots = knots_up_to(candidates, end)
-        levels = np.exp(np.interp(knots[1:], level_lags, log_levels))
-        weights = (SHARPEST_TURN + knots[1:]) ** 2 / levels**LEVEL_POWER
-        return build_system(observed, knots, basis).weighted(weights)
-
-    system = system_on(lags)
+    system = build_system(observed, knots_up_to(lags, end), basis)
     spacing = lags[1]
     for _ in range(REFINEMENTS):
         missed = np.abs(system.errors @ system.closest)[:used] > 1
@@ -198,14 +191,41 @@ def _smoothest(ends: Floats, paid: Floats, basis: Basis) -> tuple[LinearDensity,
             break
         spacing /= 4
         corners = corner_knots(ends[missed], basis, spacing)
-        finer = system_on(np.append(system.lags, corners))
+        finer = build_system(observed, knots_up_to(np.append(system.lags, corners), end), basis)
         if finer.lags.size > MAX_FIT_KNOTS or finer.misfit(finer.closest) > system.misfit(system.closest) / 2:
             break
         system = finer
+    # The masses total 1, so this is the roughness of the departure from the outline.
+    outline = system.differences @ _outline(system, starts, paid, basis)
+    masses = _smoothest_within_errors(replace(system, differences=system.differences - outline[:, None]))
+    return LinearDensity._from_masses(masses, system.lags), (note,)
+
+
+def _outline(system: FitSystem, starts: Floats, paid: Floats, basis: Basis) -> Floats:
+    """The masses of a density with the pattern's general shape, which need not follow each step.
+
+    If one fit had both to follow every step and to keep the late lags straight, it would bend the early lags
+    instead, and a late selection would move the factor at 9 months.
+    """
+    used, widths = paid.size, np.diff(starts)
+    # The level at a lag is the fastest pace of payment from then on, so that a flat step does not count.
+    paces = np.maximum.accumulate((np.diff(paid, prepend=0) / widths)[::-1])[::-1]
+    log_levels = np.log(np.maximum(paces / paces[0], LOWEST_LEVEL))
+    lags = system.lags[1:]
+    levels = np.exp(np.interp(lags, (starts[:-1] + starts[1:] - basis.span) / 2, log_levels))
+    misses = system.errors * system.observed.uncertainties[:, None]
+    most = STEP_SLACK * np.append(0, paid[:-1]) ** LATENESS
+    slack = widths * np.maximum(np.minimum(STEP_MULTIPLE * paces, most), TOLERANCE)
+    steps = np.diff(misses[:used], axis=0, prepend=0) / slack[:, None]
+    loose = replace(system, errors=np.concatenate([steps, system.errors[used:] / TAIL_MULTIPLE]))
+    return _smoothest_within_errors(loose.weighted((SHARPEST_TURN + lags) ** 2 / levels**LEVEL_POWER))
+
+
+def _smoothest_within_errors(system: FitSystem) -> Floats:
+    """The masses under the heaviest smoothing that moves no error by more than 1."""
 
     def moves_too_far(weight: float) -> bool:
         return bool(np.abs(system.errors @ (system.solve(weight) - system.closest)).max() > 1)
 
     heaviest = bisect.bisect_left(_WEIGHTS, True, key=moves_too_far) - 1
-    masses = system.solve(_WEIGHTS[heaviest]) if heaviest >= 0 else system.closest
-    return LinearDensity._from_masses(masses, system.lags), (note,)
+    return system.solve(_WEIGHTS[heaviest]) if heaviest >= 0 else system.closest

@@ -54,7 +54,7 @@ def read_exclusions(cells: Cells) -> tuple[list[Exclusion], Cells]:
     # Not `tidy`, which would drop an origin without an age as a footnote.
     body = in_use(cells)
     if cells.shape[1] == 2:
-        body = cells.take(cells.filled.any(axis=1))
+        body = cells.take(np.flatnonzero(cells.filled.any(axis=1)))
     if body.shape[1] > 2:
         raise cells.error("needs one or two columns: the origin, and the age at which its ratio starts")
     first = [keyword(label) for label in body.take([0]).labels()]

@@ -36,7 +36,9 @@ from xlactuary.excel.templates.style import (
 )
 
 _EXCLUSIONS = 100
-_SHORT = f'[>=1000000000]0.0#,,,"bn";[>=1000000]0.0#,,"m";{AMOUNT}'
+_SHORT = f'[>=1000000]#,##0.0#,,"m";[<0]-{AMOUNT};{AMOUNT}'
+# A triangle in millions may have a reserve of 1.95.
+_SMALL, _DECIMALS = "ABS(N(INDEX(answer,1)))<100", "#,##0.00"
 _EXCLUSION_COLUMNS = (("Exclude origin", "excluded_origins"), ("From age", "excluded_ages"))
 # Those of the paper's table 2, with the ends of the 90% range, the median and 75%.
 _PERCENTILES = (0.05, 0.2, 0.4, 0.5, 0.6, 0.75, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
@@ -101,17 +103,15 @@ def _add_answer(layout: Layout) -> Sheet:
     )
     sheet.note("A34", None, span=9, name="method_notes", lines=3)
     sheet.note("A35", None, span=9, name="in_force", lines=1)
-    _show_decimals_if_small(sheet, "B6:B11", "G8", "B14:G30")
+    for area in ("B6:B11", "G8", "B14:G30"):
+        _format_when(sheet, area, _SMALL, num_format=_DECIMALS)
     sheet.worksheet.fit_to_pages(1, 1)
     return sheet
 
 
-def _show_decimals_if_small(sheet: Sheet, *areas: str) -> None:
-    """A triangle in millions may have a reserve of 1.95."""
-    style = sheet.owner.workbook.add_format({"num_format": "#,##0.00"})
-    for area in areas:
-        rule = {"type": "formula", "criteria": "=ABS(N(INDEX(answer,1)))<100", "format": style}
-        sheet.worksheet.conditional_format(area, rule)
+def _format_when(sheet: Sheet, area: str, test: str, **look: object) -> None:
+    style = sheet.owner.workbook.add_format(look)
+    sheet.worksheet.conditional_format(area, {"type": "formula", "criteria": f"={test}", "format": style})
 
 
 def _add_triangle(layout: Layout) -> None:
@@ -227,11 +227,14 @@ def _add_origins(layout: Layout) -> None:
             look = FACTOR if column == "C" else RESERVE
             sheet.put(f"{column}{row}", None, Role.RESULT, num_format=look, align=align)
     sheet.name("origin_table", "A7", ORIGINS + 2, 11)
-    _show_decimals_if_small(sheet, f"B8:B{8 + ORIGINS}", f"D8:K{8 + ORIGINS}")
-    total = layout.workbook.add_format({"bold": True, "top": 1})
-    sheet.worksheet.conditional_format(
-        f"A8:K{8 + ORIGINS}", {"type": "formula", "criteria": '=$A8="Total"', "format": total}
-    )
+    # LibreOffice applies only one rule to a cell.
+    last, is_total = 8 + ORIGINS, '$A8="Total"'
+    for area in (f"B8:B{last}", f"D8:K{last}"):
+        _format_when(sheet, area, f"AND({is_total},{_SMALL})", bold=True, top=1, num_format=_DECIMALS)
+        _format_when(sheet, area, is_total, bold=True, top=1)
+        _format_when(sheet, area, _SMALL, num_format=_DECIMALS)
+    for area in (f"A8:A{last}", f"C8:C{last}"):
+        _format_when(sheet, area, is_total, bold=True, top=1)
 
 
 def _add_simulation(layout: Layout) -> None:
