@@ -10,7 +10,7 @@ from tests.support.generated import ROOT
 from tests.support.workbooks import values
 from xlactuary.cli import main
 from xlactuary.excel.hosts.file import FileBook
-from xlactuary.excel.templates import templates
+from xlactuary.excel.templates import templates, write_template
 
 AY = ROOT / "workbooks" / "ay_payout_density.xlsx"
 MEDMAL = f"@{example_path('medmal_pattern')}"
@@ -76,7 +76,9 @@ def test_run_sets_inputs_and_presses_buttons(capsys, tmp_path):
 
 def test_text_stays_text(capsys, tmp_path):
     command(capsys, "run", AY, "--set", "pattern_name==1+1", "-o", out := tmp_path / "out.xlsx")
-    cell = openpyxl.load_workbook(out).worksheets[0]["C5"]
+    book = openpyxl.load_workbook(out)
+    ((sheet, address),) = book.defined_names["pattern_name"].destinations
+    cell = book[sheet][address]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
 
 
@@ -108,3 +110,16 @@ def test_call_gives_warnings_and_readings_apart_from_the_result(capsys):
     assert said.startswith("Read table: Accident years 2019 to 2023, ages 12 to 60 months")
     said = command(capsys, "call", "TRIANGLE_READ", "{100,95,94;110,104;120}")[2]
     assert said.startswith("Warning: The amounts fall with age")
+
+
+def test_set_gives_a_triangle_to_the_reader_whole(capsys, tmp_path):
+    """The reserves are those stated for the files in tests/cases."""
+    write_template("reserve", book := tmp_path / "reserve.xlsx")
+
+    def solve(name, *settings):
+        words = ["--set", f"triangle=@{case_path(name)}", *settings, "-o", tmp_path / "out.xlsx"]
+        return "".join(command(capsys, "run", book, "solve", *words)[1:])
+
+    assert "365.50" in solve("na_below_diagonal")
+    assert "this says 30 September 2023" in solve("titled_september")
+    assert "Chain ladder 100.48" in solve("sparse_increments", "--set", "amounts=incremental")

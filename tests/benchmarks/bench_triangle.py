@@ -28,7 +28,7 @@ def comparisons():
     days = [(frame[name] - pd.Timestamp("1899-12-30")).dt.days for name in ("accident", "paid_on")]
     ranges = [tuple(zip(column.astype(float).tolist())) for column in (*days, frame.paid)]
 
-    def theirs():
+    def theirs(frame=frame):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             triangle = chainladder.Triangle(
@@ -36,20 +36,28 @@ def comparisons():
             )
             return triangle.grain("OYDY").incr_to_cum()
 
+    def theirs_from_cells():
+        accident, paid_on, paid = (np.array([cell for (cell,) in column]) for column in ranges)
+        accident, paid_on = (np.datetime64("1899-12-30") + day.astype(int) for day in (accident, paid_on))
+        return theirs(pd.DataFrame({"accident": accident, "paid_on": paid_on, "paid": paid}))
+
     def from_frame():
         return build_triangle(frame.accident, frame.paid_on, frame.paid, valuation=VALUATION)
 
     def from_cells():
         return read_triangle(udfs.TRIANGLE_BUILD(*ranges, VALUATION))
 
-    baseline, expected = best_seconds(theirs, repeats=2), read_triangle(theirs()).values
-    for source, job in (("a DataFrame", from_frame), ("cell values", from_cells)):
+    expected = read_triangle(theirs()).values
+    for source, job, baseline in (
+        ("a DataFrame", from_frame, theirs),
+        ("cell values", from_cells, theirs_from_cells),
+    ):
         megabytes = peak_megabytes(job)
         yield Comparison(
             job=f"A million payments to a triangle, from {source}",
-            baseline="chainladder Triangle, grain and incr_to_cum",
+            baseline="chainladder Triangle, grain and incr_to_cum, from the same",
             seconds=best_seconds(job, repeats=3),
-            baseline_seconds=baseline,
+            baseline_seconds=best_seconds(baseline, repeats=2),
             target=3,
             note=f"{megabytes:.0f} MB beyond the input; the same amounts to 1e-9",
             conditions_hold=megabytes < 500

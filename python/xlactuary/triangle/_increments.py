@@ -70,7 +70,7 @@ def with_nil_periods(found: Arrangement) -> Arrangement:
     ]
     every = np.union1d(ages, np.union1d(regular, current))
     dates = starts[:, None] + every
-    due = (np.isin(every, regular) & (dates <= latest)) | ((dates == latest) & np.isin(every, current))
+    due: Flags = (np.isin(every, regular) & (dates <= latest)) | ((dates == latest) & np.isin(every, current))
     if len(starts) > 1 and earlier[0] > np.sort(starts)[1] + first_age:
         due &= dates >= earlier[0]  # the list begins after the oldest origins did
     values, positions = np.full(due.shape, np.nan), np.full((*due.shape, 2), -1)

@@ -214,7 +214,9 @@ def _as_table(table: Any) -> Any:
     if getattr(table, "ndim", 0) == 2 or getattr(getattr(table, "index", None), "nlevels", 1) > 1:
         return table
     table = table.tolist() if isinstance(table, np.ndarray) else table
-    rows = table if isinstance(table, Collection) and not isinstance(table, str | Mapping) else [None]
+    rows: Collection[Any] = (
+        table if isinstance(table, Collection) and not isinstance(table, str | Mapping) else [None]
+    )
     if not all(isinstance(row, Collection) and not isinstance(row, str | Mapping) for row in rows):
         raise table_error("a triangle is a table with one row an origin and one column an age")
     return [row if isinstance(row, list | tuple) else list(row) for row in rows]

@@ -104,7 +104,8 @@ def triangle_to_paste(cells: Cells) -> Cells:
         return block
     with locate(table=block):
         refuse_error_values(block)
-    values = np.where(errors, None, np.where(block.kinds == Kind.NUMBER, block.known_numbers(), block.raw))
+    values = np.where(block.kinds == Kind.NUMBER, block.known_numbers(), block.raw)
+    values[errors] = None
     return Cells(values, cells.name)
 
 
