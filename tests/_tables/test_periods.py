@@ -63,6 +63,7 @@ def test_dates_of_every_kind_in_one_column():
     cells = [datetime(2023, 9, 30, 23, 59), date(2023, 9, 30), 45199, 45199.9, "45199", 20230930, "30/9/2023"]
     cells += [pd.Timestamp("2023-09-30"), np.datetime64("2023-09-30T01:00:00.000000001"), "Sep 30, 2023"]
     assert read_dates(Cells(cells, "x"))[0].tolist() == [date(2023, 9, 30)] * len(cells)
+    assert read_dates(Cells(((45199.9,),) * 300, "x"))[0].tolist() == [date(2023, 9, 30)] * 300
     assert (read_date(Cells(45199, "x")), read_date(Cells("", "x"))) == (date(2023, 9, 30), None)
 
 

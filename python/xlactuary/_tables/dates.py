@@ -158,8 +158,19 @@ def _texts(cells: Cells) -> list[str]:
 
 
 def _days(cells: Cells, texts: list[str], meanings: dict[str, date | None]) -> Days:
-    if cells.stored.dtype.kind == "M":
-        days = cells.stored.ravel().astype("datetime64[D]")
+    stored = cells.stored
+    if (
+        stored.dtype.kind == "f"
+        and stored.size
+        and stored.min() >= FIRST_SERIAL
+        and stored.max() < LAST_SERIAL + 1
+    ):
+        # A long column as Excel sends it.
+        numbers = stored.ravel().astype(np.int64)
+        numbers += (_SERIAL_DAY_ZERO - date(1970, 1, 1)).days
+        return numbers.view("datetime64[D]")
+    if stored.dtype.kind == "M":
+        days = stored.ravel().astype("datetime64[D]")
     else:
         kinds, serials = cells.kinds.ravel(), _serials(cells.known_numbers().ravel())
         zero = _SERIAL_DAY_ZERO.toordinal()

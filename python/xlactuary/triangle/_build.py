@@ -202,19 +202,19 @@ def _named_periods(cells: Cells, offset: int) -> _Dated | None:
 
 def _period_of(dated: _Dated, offset: int, months: int, cells: Cells) -> Ints:
     """The number of the period, counted from year 0, in which each falls."""
-    periods = (_months(dated.first) - offset) // months
-    if dated.last is not dated.first and (split := (_months(dated.last) - offset) // months != periods).any():
+    periods = _periods(dated.first, offset, months)
+    if dated.last is not dated.first and (split := _periods(dated.last, offset, months) != periods).any():
         reason = f"covers more than one {PERIOD_NAMES[months]} of the triangle; give dates"
         raise cells.error(reason, int(split.argmax()))
     return periods
 
 
-def _months(days: Days) -> Ints:
-    """Months since year 0. A long list spans few days, so each day is converted once."""
+def _periods(days: Days, offset: int, months: int) -> Ints:
+    """A long list spans few days, so each day is converted once."""
     numbers = days.view(np.int64)
     first = numbers.min()
     calendar = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype("datetime64[M]")
-    return np.asarray((calendar.view(np.int64) + _MONTHS_TO_1970)[numbers - first])
+    return np.asarray(((calendar.view(np.int64) + _MONTHS_TO_1970 - offset) // months)[numbers - first])
 
 
 def read_valuation(cells: Cells) -> date | None:

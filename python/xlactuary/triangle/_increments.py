@@ -76,7 +76,7 @@ def with_nil_periods(found: Arrangement) -> Arrangement:
     values, positions = np.full(due.shape, np.nan), np.full((*due.shape, 2), -1)
     columns = np.searchsorted(every, ages)
     values[:, columns], positions[:, columns] = found.values, found.positions
-    values[due & (positions[..., 0] < 0) & known.any(axis=1)[:, None]] = 0
+    values[due & (positions[..., 0] < 0) & known.any(axis=1, keepdims=True)] = 0
     return replace(found, ages=replace(found.ages, numbers=every), values=values, positions=positions)
 
 
