@@ -90,6 +90,9 @@ def test_labels_beside_the_amounts_are_recognized(value):
         (table("", ["gamma", "shape", "scale"], [None, 2, 500]), "may not be claim amounts"),
         (table("Band,Count", ["0-100", "100-500"], [5, 3]), "no column of amounts"),
         (table("Return period,Loss", [10, 50, 100], [5, 30, 70]), "cumulative"),
+        (table("Statistic,Value", ["mean", "sd", "maximum"], [5, 3, 90]), "may not be claim amounts"),
+        (table("Claim,Amount", CODES, ["n/a", *LOSSES[1:]]), 'row of "GL-40101" has no amount'),
+        (table("Claim,Date,Amount", CODES, ["2020-01-02"] * 5, [None, *LOSSES[1:]]), "has no amount"),
         (table("Claim number", NUMBERS), "holds claim numbers"),
         (table("Claim no,Amount", NUMBERS, [1, 2, None, 4, 5]), "row 4.*blank is not zero"),
     ],
@@ -161,3 +164,9 @@ def test_the_reading_names_what_was_ignored():
 def test_a_table_that_needs_its_headings_takes_them_into_a_workbook(heading):
     picked = amounts_and_weights(Cells(table(f"Amount,{heading}", LOSSES, ALAE), "claims"))
     assert read(picked.values()).mean == pytest.approx(np.average(LOSSES, weights=ALAE))
+
+
+def test_an_unclear_decimal_mark_is_named_as_the_cause():
+    cells = Cells(table("Claim,Amount", CODES[:2], ["149.740", "220.910"]), "claims", decimal_mark=None)
+    with pytest.raises(InputError, match="decimal mark"):
+        read_distribution(cells)

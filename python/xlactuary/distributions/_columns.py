@@ -90,6 +90,8 @@ def classify(cells: Cells, heading: str) -> LossColumn:
     meaning = meaning_of_heading(heading)
     column = LossColumn(cells, heading, meaning)
     values = column.values
+    if meaning is Meaning.AMOUNT and (cells.kinds == Kind.AMBIGUOUS).any():
+        return column  # refused later, at the cell whose decimal mark is unclear
     if meaning in (Meaning.PERIOD, Meaning.NUMBERING) and values.size:
         # "Loss this year" heads money, and so can "Reference loss".
         spoken = re.search(rf"\b({_LOSS})\b", _words(heading)) and not (
@@ -117,6 +119,12 @@ def meaning_of_heading(heading: str) -> Meaning:
 def names_claims(column: LossColumn) -> bool:
     """Whether a column without a heading holds claim numbers or dates, and not, say, bands of size."""
     return column.meaning is not Meaning.TEXT or all(map(_CLAIM_LABEL.fullmatch, _first_texts(column.cells)))
+
+
+def is_under_a_claim(column: LossColumn) -> bool:
+    """Whether the heading is itself a claim number or a date, like the texts under it."""
+    shapes = {re.sub(r"\d+", "0", text) for text in _first_texts(column.cells)}
+    return any(map(str.isdigit, column.heading)) and re.sub(r"\d+", "0", keyword(column.heading)) in shapes
 
 
 def _first_texts(cells: Cells) -> list[str]:

@@ -21,6 +21,7 @@ from xlactuary.distributions._columns import (
     are_serial,
     classify,
     could_be_weights,
+    is_under_a_claim,
     meaning_of_heading,
     names_claims,
 )
@@ -60,6 +61,9 @@ def _read(cells: Cells, column: str | None = None) -> ClaimTable:
     found = _with_total_column(cells, tables.table(cells))
     body = found.body
     columns = _classified(found)
+    if lost := next(filter(is_under_a_claim, columns), None):
+        # A first claim without an amount is a row of text, which passes for the header.
+        raise cells.error(f'the row of "{lost.heading[:40]}" has no amount; enter one, or delete the row')
     if column is not None:
         return _chosen(cells, found, columns, column)
     if found.header is None and body.shape[0] <= 2 < body.shape[1] and not _has_dates(body):
@@ -200,7 +204,8 @@ def _decide(cells: Cells, body: Cells, columns: list[LossColumn]) -> tuple[int, 
     if len(numeric) != 1:
         raise _no_one_amount(cells, [columns[place] for place in numeric])
     found, rest = columns[numeric[0]], [column for column in columns if column.cells.filled.any()]
-    if found.meaning is Meaning.UNKNOWN and not _is_claim_list(found, rest):
+    vague = found.meaning is Meaning.UNKNOWN or keyword(found.heading) in ("value", "values")
+    if vague and not _is_claim_list(found, rest):
         raise body.error(f"has labels beside numbers that may not be claim amounts; {_REMEDY}")
     return numeric[0], None
 

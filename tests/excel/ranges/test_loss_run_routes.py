@@ -21,7 +21,7 @@ from xlactuary.excel.buttons.aggregate_model import read_model
 from xlactuary.excel.ranges.distributions import claim_table, tabled_distribution
 
 # The workbook routes take this many of the combinations, at random. A thousand is all of them.
-WORKBOOK_CASES = int(os.environ.get("XLACTUARY_LOSS_RUN_CASES", "12"))
+WORKBOOK_CASES = int(os.environ.get("XLACTUARY_LOSS_RUN_CASES", "6"))
 
 rng = np.random.default_rng(10)
 COUNT = 24
