@@ -125,7 +125,7 @@ def test_each_input_has_a_reading_and_zero_clears_the_example(name):
     assert not [label for label in labels.values() if "_" in label]
     solver_cells = set(buttons.replaceable) - set(buttons.judgements)
     readings = dict(values(book, record.READINGS))
-    assert all(readings[label] for one, label in labels.items() if one not in solver_cells)
+    assert all(readings[label] is not None for one, label in labels.items() if one not in solver_cells)
 
     results = load_memory(book).written.keys() - {*buttons.inputs, *buttons.settings}
     assert buttons.data
