@@ -1,6 +1,7 @@
 """Comparing what Windows worked out with what this machine did."""
 
 import math
+from datetime import datetime, timedelta
 from itertools import zip_longest
 
 # Other mathematics libraries round otherwise. The second is for figures that are zero but for rounding.
@@ -19,6 +20,8 @@ def differences(got, wanted, absolute=ABSOLUTE):
 
 
 def _alike(got, wanted, absolute):
+    if isinstance(wanted, datetime):
+        wanted = (wanted - datetime(1899, 12, 30)) / timedelta(days=1)  # Value2 gives a date as its number
     if {type(got), type(wanted)} <= {int, float}:
         return math.isclose(got, wanted, rel_tol=RELATIVE, abs_tol=absolute)
     return got == wanted or {got, wanted} == {"", None}

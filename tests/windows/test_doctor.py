@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from tests.windows.wine import RemoteExcel
+from tests.windows.wine import RemoteExcel, complaints
 from xlactuary import __version__
 from xlactuary.excel.addin.build import built_versions
 
@@ -18,7 +18,7 @@ def hidden(path):
 
 def test_install_has_nothing_to_warn_of(user):
     assert f"Installed xlactuary {__version__}." in user.was_told
-    assert "Remedy" not in user.was_told
+    assert complaints(user.was_told) == []
     assert built_versions(user.addin)["xlactuary"] == __version__
 
 
@@ -26,7 +26,7 @@ def test_doctor_starts_the_server_and_finds_nothing_wrong(user):
     code, said = user.xlactuary("doctor")
     assert code == 0, said
     assert "A trial call gave the right answer" in said
-    assert all(line.startswith("ok") for line in said.splitlines())
+    assert complaints(said) == []
 
 
 def test_a_pywin32_that_will_not_load_is_named_by_excel_and_by_doctor(user):

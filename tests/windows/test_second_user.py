@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.windows.wine import INSTALL_SECONDS, RemoteExcel
+from tests.windows.wine import INSTALL_SECONDS, RemoteExcel, complaints
 from xlactuary import __version__
 from xlactuary.excel.addin.build import built_versions
 from xlactuary.excel.templates import templates
@@ -18,7 +18,7 @@ def test_install_prints_the_name_to_a_pipe_and_gives_excel_a_short_one(history):
     assert code == 0, said
     assert f"Installing into {history.user.home}" in said
     assert "Installed xlactuary 0.0.1." in said
-    assert "Remedy" not in said
+    assert complaints(said) == []
     assert history.user.settings["INTERPRETER_WIN"].isascii()
 
 

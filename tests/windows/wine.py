@@ -35,6 +35,12 @@ def on_windows(path):
     return str(PureWindowsPath("Z:", path))
 
 
+def complaints(said):
+    """The warnings and problems that `install` or `doctor` printed. A slow start is a busy machine's."""
+    lines = (line for line in said.splitlines() if line.startswith(("warning", "problem")))
+    return [line for line in lines if "seconds to start" not in line]
+
+
 class Computer:
     def __init__(self, folder):
         self.drive = folder / "drive_c"

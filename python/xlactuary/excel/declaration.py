@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -54,7 +54,7 @@ class WorksheetFunction:
         body: Callable[..., object],
         example: tuple[object, ...],
         helps: dict[str, str],
-        may_be_blank: tuple[str, ...] = (),
+        may_be_blank: Collection[str] = (),
     ) -> None:
         parameters = inspect.signature(body).parameters
         summary, _, details = (inspect.getdoc(body) or "").partition("\n\n")
@@ -112,7 +112,7 @@ class WorksheetFunction:
 
 
 def worksheet_function(
-    *, example: tuple[object, ...], may_be_blank: tuple[str, ...] = (), **helps: str
+    *, example: tuple[object, ...], may_be_blank: Collection[str] = (), **helps: str
 ) -> Callable[[Callable[..., object]], WorksheetFunction]:
     """Declare a function of `Cells` under its Excel name, with a help text for each argument.
 
