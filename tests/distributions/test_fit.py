@@ -200,3 +200,12 @@ def test_a_more_likely_family_that_cannot_be_used(lead, outcome):
     except InputError:
         found = "refused"
     assert found == outcome
+
+
+@pytest.mark.parametrize(("truth", "peer"), CASES[:3], ids=lambda value: getattr(value, "name", ""))
+def test_a_fit_does_not_move_with_rounding(truth, peer):
+    claims = sample(truth, peer, 200, seed=5)
+    fits = [
+        fit_severity(one, truth.name, threshold=THRESHOLD) for one in (claims, np.nextafter(claims, math.inf))
+    ]
+    assert free(fits[0].distribution) == pytest.approx(free(fits[1].distribution), rel=1e-10)

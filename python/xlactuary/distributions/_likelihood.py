@@ -30,6 +30,8 @@ _STARTING_CLAIMS = 1000
 _TOLERANCE = 1e-7
 _MOST_STEPS = 2000
 _AT_BOUND = 1e-3
+# A shorter step has more rounding, and a longer one more bias. See test_a_fit_does_not_move_with_rounding.
+_SCORE_STEP = 5e-3
 
 
 @dataclass(frozen=True)
@@ -182,7 +184,21 @@ class Likelihood:
         point, _ = rough._climb(max(starts, key=rough), 0.5, 1e4 * _TOLERANCE)
         # A second start also frees a simplex that has collapsed.
         point, converged = self._climb(point, 0.02, _TOLERANCE)
-        return point, converged and bool(np.all((point > low + _AT_BOUND) & (point < high - _AT_BOUND)))
+        inside = converged and bool(np.all((point > low + _AT_BOUND) & (point < high - _AT_BOUND)))
+        return self._polished(point) if inside else point, inside
+
+    def _polished(self, point: Floats) -> Floats:
+        """A Newton step. Where a simplex stops depends on rounding, and so on the machine."""
+        score = [
+            (8 * (self(point + move) - self(point - move)) - self(point + 2 * move) + self(point - 2 * move))
+            / (12 * _SCORE_STEP)
+            for move in _SCORE_STEP * np.eye(point.size)
+        ]
+        information = self.information(point)
+        if not (np.isfinite(score).all() and np.isfinite(information).all()):
+            return point
+        step = np.linalg.lstsq(information, score)[0]
+        return np.asarray(point + step) if np.abs(step).max() < 100 * _TOLERANCE else point
 
     def _climb(self, start: Floats, step: float, tolerance: float) -> tuple[Floats, bool]:
         from scipy.optimize import minimize

@@ -22,7 +22,7 @@ _MOST_CELLS = 10
 
 
 @dataclass(frozen=True)
-class _Found:
+class _NamedLine:
     family: str
     line: Cells  # as a row, from the name on
     labels: list[str]  # of the cells after the name
@@ -64,7 +64,7 @@ def read_named(cells: Cells) -> Count | Size:
     return distribution
 
 
-def _build(found: _Found, parameters: Cells, written: list[str]) -> Count | Size:
+def _build(found: _NamedLine, parameters: Cells, written: list[str]) -> Count | Size:
     forms, labels = FORMS[found.family], [parameter_labelled(text) for text in written]
     known = {label for form in forms for options in form.labels for label in options}
     if not parameters.filled.all() or all(len(form.labels) != len(labels) for form in forms):
@@ -101,7 +101,7 @@ def _order(form: Form, labels: list[str]) -> list[int] | None:
     return None
 
 
-def _find_name(cells: Cells) -> _Found | None:
+def _find_name(cells: Cells) -> _NamedLine | None:
     texts = np.argwhere(cells.kinds == Kind.TEXT)
     for row, column in texts[:_MOST_CELLS].tolist():
         family = family_named(cells.raw[row, column])
@@ -116,13 +116,13 @@ def _find_name(cells: Cells) -> _Found | None:
     return None
 
 
-def _line(family: str, cells: Cells, row: int, column: int) -> _Found:
+def _line(family: str, cells: Cells, row: int, column: int) -> _NamedLine:
     """The labels are the nearest text above the parameters, or else under them."""
     beside = cells.take(columns=slice(column + 1, column + _MOST_CELLS))
     rows = np.flatnonzero((beside.kinds == Kind.TEXT).any(axis=1))
     nearest = [*rows[rows < row][-1:], *rows[rows > row][:1]][:1]
     labels = beside.take(nearest).labels() if nearest else []
-    return _Found(family, cells.take([row], slice(column, None)), labels)
+    return _NamedLine(family, cells.take([row], slice(column, None)), labels)
 
 
 def _not_named(cells: Cells) -> Exception:
