@@ -237,7 +237,8 @@ def test_refusals(risks, options, message):
 def test_a_hopeless_portfolio_is_refused_before_the_finest_pass(monkeypatch):
     passes, tabulate = [], _ratio.tabulate
     monkeypatch.setattr(_ratio, "_PAIRS", (8_000, 32_000, 128_000, 512_000))
+    monkeypatch.setattr(_ratio, "_HOPELESS_CHANGE", 0.001)
     monkeypatch.setattr(_ratio, "tabulate", lambda *arguments: passes.append(1) or tabulate(*arguments))
     with pytest.raises(InputError, match="within 1%"):
-        ratio_distribution([Lognormal(0, 3)] * 25, scheme="known", years=20)
+        ratio_distribution([Lognormal(0, 3)] * 5, scheme="known", years=3)
     assert len(passes) == 3  # the pilot, 32,000 and 128,000

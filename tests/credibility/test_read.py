@@ -91,6 +91,7 @@ def test_other_spellings_of_the_list(table, options):
         (listed(Class=CLASSES, Exposure=[0, *EXPOSURES[1:]], Losses=LOSSES), {}, "row 2, column 2: is zero"),
         (listed(Class=CLASSES, Exposure=EXPOSURES, Losses=[None, *LOSSES[1:]]), {}, "blank is not zero"),
         (listed(Class=CLASSES, Losses=LOSSES), {"amounts": "totals"}, "no weights"),
+        (listed(Tarif=np.repeat([7, 942, 13], 3), Jahr=[1, 2, 3] * 3, Cost=EXPOSURES), {}, "could be labels"),
         (CASE, {"weights": "Payroll"}, 'one column headed "Payroll"'),
         (
             grid(["Item", 2021, 2022, 2023], ["Losses", "Exposure", "Claims"]),

@@ -114,6 +114,7 @@ def test_quarters_give_an_annual_rate(times):
         ([[5, 6, 7], [2019.09, 2019.1, 2019.11]], "years and months"),
         ([[5, 6, 7], None, [1, -1, 1]], "cannot be negative"),
         ([[5, None, 7, 8], None, [1, 1, 1, 1]], "blank is not zero"),
+        ([table(Year=YEARS, Claims=COUNTS, Losses=[None] * 6)], "blank is not zero"),
         ([VALUES, YEARS[1:]], "line up"),
         ([table(Year=YEARS, Losses=LOSSES, Weight=COUNTS)], "totals or averages"),
         ([table(Year=YEARS, Schaden=LOSSES, Exposure=COUNTS)], "totals or averages"),

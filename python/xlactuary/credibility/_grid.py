@@ -174,8 +174,15 @@ def _refuse_column_of_labels(table: Columns, place: int) -> None:
     # The groups of a list are a few whole numbers, each on several rows.
     repeated = columns <= _WIDEST_LIST and 1 < distinct.size <= rows / 2
     in_order = repeated and uses.min() > 1 and distinct[0] > 0 and (numbers[1:] >= numbers[:-1]).all()
+    # Or each of them meets each period, 1, 2, 3..., once.
+    crossed = repeated and any(
+        is_counting(periods := np.unique(other))
+        and distinct.size * periods.size == rows == len(set(zip(numbers, other, strict=True)))
+        for other in others.T
+    )
     if (
-        (is_counting(numbers) and (place == 0 or numbers[0] > 1))
+        crossed
+        or (is_counting(numbers) and (place == 0 or numbers[0] > 1))
         or (in_order and is_counting(distinct))
         or ((repeated or (place == 0 and distinct.size == rows)) and stands_apart(numbers, others))
     ):

@@ -147,7 +147,8 @@ def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -
     numbers = [
         place
         for place in range(body.shape[1])
-        if place not in (*places, *named) and (body.kinds[:, place] == Kind.NUMBER).any()
+        if place not in (*places, *named)
+        and (place not in unknown or (body.kinds[:, place] == Kind.NUMBER).any())
     ]
     if counts_rows and len(numbers) > 1 and numbers[0] == 0:
         del numbers[0]
