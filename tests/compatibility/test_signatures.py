@@ -19,6 +19,7 @@ def test_released_signatures_only_grow():
         (["n=1", "p", "*seed=1"], True),
         (["p", "n=2", "*seed=1"], True),
         (["p", "n=1"], True),
+        (["p=0.5", "n=1", "*seed=1"], False),
     ],
 )
 def test_what_counts_as_a_break(now, broken):

@@ -118,6 +118,8 @@ def breaks(released, current):
     """The released names that are gone, or whose old calls would no longer mean the same."""
 
     def still_works(old, new):
+        # A required parameter may gain a default.
+        new = [name if (name := parameter.partition("=")[0]) in old else parameter for parameter in new]
         positional = [parameter for parameter in old if not parameter.startswith("*")]
         added_are_optional = all("=" in parameter for parameter in set(new) - set(old))
         return new[: len(positional)] == positional and set(old) <= set(new) and added_are_optional
