@@ -20,7 +20,7 @@ _PARTS = {"quarter": "{}Q{}", "qtr": "{}Q{}", "month": "{}-{:0>2}"}
 
 
 @dataclass(frozen=True)
-class Series:
+class TrendSeries:
     """The periods that have a value and a weight."""
 
     labels: list[Value]
@@ -32,7 +32,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class _Found:
+class _FoundLines:
     """Columns that line up, each with its heading."""
 
     times: Cells | None
@@ -44,7 +44,7 @@ class _Found:
 
 def read_series(
     values: Cells, times: Cells, weights: Cells, *, value: str | None, amounts: str | None
-) -> Series:
+) -> TrendSeries:
     """`values` is one line or a whole table. `weights` is a line of its own, or a heading in that table."""
     if tables.is_line(values):
         found = _from_lines(values, times, weights)
@@ -83,10 +83,10 @@ def read_series(
     ignored = [*found.ignored, *(Cells(labels[row], "").text() for row in np.flatnonzero(~used)[:10])]
     reading += "" if exposures else " with equal weights"
     reading += f"; ignored: {', '.join(ignored)}" if ignored else ""
-    return Series(shown, timeline, timeline.years[rows], averages[rows], shares[rows], reading)
+    return TrendSeries(shown, timeline, timeline.years[rows], averages[rows], shares[rows], reading)
 
 
-def _are_totals(found: _Found, amounts: str | None) -> bool:
+def _are_totals(found: _FoundLines, amounts: str | None) -> bool:
     if len(found.numbers) == 1:
         if amounts == "totals":
             raise found.numbers[0].error("are said to be totals, but there are no weights to divide them by")
@@ -105,7 +105,7 @@ def _are_totals(found: _Found, amounts: str | None) -> bool:
     return bool(totals)
 
 
-def _from_lines(values: Cells, times: Cells, weights: Cells) -> _Found:
+def _from_lines(values: Cells, times: Cells, weights: Cells) -> _FoundLines:
     given = [values] if weights.is_blank else [values, weights]
     headings = [heading_of(cells) for cells in given]
     if times.is_blank:
@@ -114,13 +114,13 @@ def _from_lines(values: Cells, times: Cells, weights: Cells) -> _Found:
         lines = [
             line.take(slice(used.min(initial=len(lines[0].raw)), used.max(initial=0) + 1)) for line in lines
         ]
-        return _Found(None, lines, headings)
+        return _FoundLines(None, lines, headings)
     labels, *lines = without_totals(*side_by_side(times, *given), what="period")
     first = times.flattened().take(times.filled.ravel()).take([0])
-    return _Found(labels, lines, headings, first.text() if first.kinds[0, 0] == Kind.TEXT else "")
+    return _FoundLines(labels, lines, headings, first.text() if first.kinds[0, 0] == Kind.TEXT else "")
 
 
-def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -> _Found:
+def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -> _FoundLines:
     for apart in (times, weights):
         if not apart.is_blank and (apart.shape != (1, 1) or apart.kinds[0, 0] != Kind.TEXT):
             raise apart.error("must be blank or a heading, since the values are a whole table")
@@ -158,7 +158,7 @@ def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -
     )
     unused = [heading for place, heading in enumerate(headings) if place not in (*places, *columns)]
     ignored = (*found.ignored, *(f"{heading} column" for heading in unused))
-    return _Found(labels, lines, [headings[place] for place in columns], headings[places[0]], ignored)
+    return _FoundLines(labels, lines, [headings[place] for place in columns], headings[places[0]], ignored)
 
 
 def _is_calendar(column: Cells) -> bool:

@@ -7,7 +7,7 @@ from xlactuary._base.errors import InputError
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._dependencies import Dependencies
 from xlactuary.excel.hosts.file._engine import EngineBook, StrictContext, Unknown
-from xlactuary.excel.hosts.file._formula import Formula, Trees
+from xlactuary.excel.hosts.file._formula import CellFormula, Trees
 from xlactuary.excel.hosts.file._grid import SparseCells, whole
 from xlactuary.excel.hosts.file._pyopenvba import (
     EMPTY,
@@ -23,7 +23,7 @@ from xlactuary.excel.hosts.file._pyopenvba import (
     Value,
     nodes,
 )
-from xlactuary.excel.hosts.file._sheet import Sheet, Stored, same
+from xlactuary.excel.hosts.file._sheet import SheetPart, Stored, same
 from xlactuary.excel.hosts.file._workbook import Workbook
 
 # After this many cells have been read for one sheet's formulas, those with large ranges are left to Excel.
@@ -80,7 +80,7 @@ class Calculation:
             if (common := overflow.intersection(area)) is not None:
                 yield common.top, common.left, unknown
 
-    def results(self, sheet: Sheet) -> SparseCells[Stored]:
+    def results(self, sheet: SheetPart) -> SparseCells[Stored]:
         """The formula values that are known."""
         known: SparseCells[Stored] = SparseCells()
         for row, column, value in self._formula_values(sheet, whole(sheet.name)):
@@ -107,7 +107,7 @@ class Calculation:
         """Whether a chart's copy of what its formula refers to may be out of date."""
         return self._trust is not Trust.FULL or self._dependencies.reads_affected(tree, sheet)
 
-    def _formula_values(self, sheet: Sheet, area: Area) -> list[tuple[int, int, Stored | Unknown]]:
+    def _formula_values(self, sheet: SheetPart, area: Area) -> list[tuple[int, int, Stored | Unknown]]:
         cells = [(sheet.name, row, column) for row, column, _ in sheet.formulas.within(area)]
         self._begin()
         self._resolve(cells)
@@ -163,7 +163,7 @@ class Calculation:
         else:
             self._settle_block(cell, formula, formula.block)
 
-    def _settle_block(self, cell: CellKey, formula: Formula, block: Area) -> None:
+    def _settle_block(self, cell: CellKey, formula: CellFormula, block: Area) -> None:
         anchor = block.sheet, block.top, block.left
         if formula.kind == "dataTable":
             raise Unknown("it is part of a data table, which needs Excel")

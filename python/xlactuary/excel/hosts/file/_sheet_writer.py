@@ -10,21 +10,23 @@ from lxml import etree
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._grid import SparseCells, a1, area_at, whole
 from xlactuary.excel.hosts.file._pyopenvba import CellError
-from xlactuary.excel.hosts.file._sheet import Sheet, Stored, numbered_cells, numbered_rows, same
+from xlactuary.excel.hosts.file._sheet import SheetPart, Stored, numbered_cells, numbered_rows, same
 from xlactuary.excel.hosts.file._strings import Strings
 
 _ROWS_GO_HERE = "rows go here"
 _DECLARATION = re.compile(rb' xmlns(?::([^=]+))?="([^"]*)"')
 
 
-def rewritten(sheet: Sheet, content: bytes, results: SparseCells[Stored], strings: Strings) -> bytes | None:
+def rewritten(
+    sheet: SheetPart, content: bytes, results: SparseCells[Stored], strings: Strings
+) -> bytes | None:
     """The sheet's part, with `results` as its formulas' only stored values; None if it needs no change."""
     writer = _Writer(sheet, results, strings)
     return writer.rewrite(content) if writer.changes.rows else None
 
 
 class _Writer:
-    def __init__(self, sheet: Sheet, results: SparseCells[Stored], strings: Strings) -> None:
+    def __init__(self, sheet: SheetPart, results: SparseCells[Stored], strings: Strings) -> None:
         self._sheet, self._results, self._strings = sheet, results, strings
         # True where the cell's content is to be written, and False where only its formula's value is.
         self.changes: SparseCells[bool] = SparseCells()

@@ -12,7 +12,7 @@ from xlactuary.excel.hosts.file._formula import is_relative, tree_of
 from xlactuary.excel.hosts.file._grid import area_at
 from xlactuary.excel.hosts.file._package import Package
 from xlactuary.excel.hosts.file._pyopenvba import MAX_COLUMN, MAX_ROW, Area, TableShape, nodes
-from xlactuary.excel.hosts.file._sheet import Sheet
+from xlactuary.excel.hosts.file._sheet import SheetPart
 from xlactuary.excel.hosts.file._strings import Strings
 from xlactuary.excel.hosts.file._styles import Styles
 
@@ -66,7 +66,7 @@ class Workbook:
             self.names = self._read_names()
         if not self.worksheet_names():
             raise InputError(f"{package.title} has no worksheet")
-        self._sheets: dict[str, Sheet] = {}
+        self._sheets: dict[str, SheetPart] = {}
         self._cell_counts: dict[str, int] = {}
 
     def _read_tabs(self) -> dict[str, Tab]:
@@ -103,16 +103,16 @@ class Workbook:
     def part_of(self, sheet: str) -> str:
         return self.tabs[sheet.lower()].part
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> SheetPart:
         if name not in self._sheets:
             content = self.package.read(self.part_of(name))
             self._cell_counts[name] = sum(map(content.count, (b"<c ", b"<c>", b"<c/", b":c ", b":c>")))
             check_limit(sum(self._cell_counts.values()), MAX_CELLS, f"cells in {self.package.title}")
             with self.package.reading():
-                self._sheets[name] = Sheet(name, content, self.strings.texts, self.epoch_1904)
+                self._sheets[name] = SheetPart(name, content, self.strings.texts, self.epoch_1904)
         return self._sheets[name]
 
-    def sheets_in_play(self) -> list[Sheet]:
+    def sheets_in_play(self) -> list[SheetPart]:
         """The sheets that may hold an edit or a formula. One of plain data need never be parsed."""
         return [self.sheet(name) for name in self.worksheet_names() if self._in_play(name)]
 

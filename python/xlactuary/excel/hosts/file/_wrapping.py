@@ -7,7 +7,7 @@ from copy import deepcopy
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._grid import a1
 from xlactuary.excel.hosts.file._pyopenvba import Area
-from xlactuary.excel.hosts.file._sheet import Sheet
+from xlactuary.excel.hosts.file._sheet import SheetPart
 
 _LINE_POINTS = 13.5
 _TALLEST_ROW = 409
@@ -15,7 +15,7 @@ _USUAL_WIDTH = 9.0
 
 
 def with_room(
-    content: bytes, sheet: Sheet, characters: Mapping[tuple[int, int], int], styles: _xml.Element
+    content: bytes, sheet: SheetPart, characters: Mapping[tuple[int, int], int], styles: _xml.Element
 ) -> bytes:
     """A sheet's part with these cells wrapped, as `Host.fit_text` says. It may add to `styles`."""
     root = _xml.parse(content)
@@ -36,7 +36,7 @@ def with_room(
     return _xml.serialize(root)
 
 
-def _merge(root: _xml.Element, sheet: Sheet, row: int, column: int) -> int:
+def _merge(root: _xml.Element, sheet: SheetPart, row: int, column: int) -> int:
     """Merge the cell as widely as the one above it, if nothing is in the way. Gives its last column."""
     rights = {(area.top, area.left): area.right for area in sheet.merged}
     if (row, column) in rights:
