@@ -13,6 +13,7 @@ from tests.support.workbooks import open_template, template_path, values
 from xlactuary.excel import udfs
 from xlactuary.excel.buttons import buttons_of, press, record
 from xlactuary.excel.buttons.guard.memory import FIRST_ROW, load_memory, load_survey
+from xlactuary.excel.buttons.simulation_check import NOT_SIMULATED
 from xlactuary.excel.templates import templates, write_template
 from xlactuary.excel.templates.layout import CHANGED, SOLVED, UNSOLVED, WARNED
 
@@ -131,7 +132,7 @@ def test_each_input_has_a_reading_and_zero_clears_the_example(name):
     assert buttons.data
     press(book, "zero")
     for one in filter(book.has, (*buttons.data, *results)):
-        assert not any(book.entries(book.place(one)).values()), one
+        assert set(book.entries(book.place(one)).values()) <= {0, NOT_SIMULATED}, one
     assert values(book, "status") == UNSOLVED
 
 
