@@ -20,7 +20,7 @@ from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._calculation import Calculation
 from xlactuary.excel.hosts.file._charts import refreshed_charts
 from xlactuary.excel.hosts.file._engine import Unknown
-from xlactuary.excel.hosts.file._formula import CellFormula, tree_of
+from xlactuary.excel.hosts.file._formula import StoredFormula, tree_of
 from xlactuary.excel.hosts.file._grid import address, cell_area, is_whole_lines, whole
 from xlactuary.excel.hosts.file._obstacles import check_unobstructed
 from xlactuary.excel.hosts.file._package import Package
@@ -121,12 +121,12 @@ class FileBook:
 
     def _put(self, area: Area, rows: Sequence[Sequence[Entry]]) -> None:
         sheet = self._workbook.sheet(area.sheet)
-        contents: dict[tuple[int, int], Stored | CellFormula | None] = dict.fromkeys(sheet.occupied(area))
+        contents: dict[tuple[int, int], Stored | StoredFormula | None] = dict.fromkeys(sheet.occupied(area))
         styles = {}
         for row, values in enumerate(rows, area.top):
             for column, value in enumerate(values, area.left):
                 if isinstance(value, CellFormula):
-                    contents[row, column] = CellFormula(value.text.removeprefix("="), row, column)
+                    contents[row, column] = StoredFormula(value.text.removeprefix("="), row, column)
                 else:
                     contents[row, column] = self._stored(value, (sheet.name, row, column))
                 if isinstance(value, date):
@@ -141,7 +141,7 @@ class FileBook:
     def fill_down(self, name: str) -> None:
         area = self._trimmed(self._area(name))
         sheet = self._workbook.sheet(area.sheet)
-        firsts: dict[int, CellFormula] = {}
+        firsts: dict[int, StoredFormula] = {}
         for _, column, formula in sheet.formulas.within(area):
             firsts.setdefault(column, formula)
         occupied = set(sheet.occupied(area))

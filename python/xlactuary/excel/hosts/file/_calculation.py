@@ -7,7 +7,7 @@ from xlactuary._base.errors import InputError
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._dependencies import Dependencies
 from xlactuary.excel.hosts.file._engine import EngineBook, StrictContext, Unknown
-from xlactuary.excel.hosts.file._formula import CellFormula, Trees
+from xlactuary.excel.hosts.file._formula import StoredFormula, Trees
 from xlactuary.excel.hosts.file._grid import SparseCells, whole
 from xlactuary.excel.hosts.file._pyopenvba import (
     EMPTY,
@@ -163,7 +163,7 @@ class Calculation:
         else:
             self._settle_block(cell, formula, formula.block)
 
-    def _settle_block(self, cell: CellKey, formula: CellFormula, block: Area) -> None:
+    def _settle_block(self, cell: CellKey, formula: StoredFormula, block: Area) -> None:
         anchor = block.sheet, block.top, block.left
         if formula.kind == "dataTable":
             raise Unknown("it is part of a data table, which needs Excel")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xlactuary.excel.hosts.file._formula import CellFormula, Trees
+from xlactuary.excel.hosts.file._formula import StoredFormula, Trees
 from xlactuary.excel.hosts.file._grid import whole
 from xlactuary.excel.hosts.file._pyopenvba import Area, CellKey, is_excel_function, nodes
 from xlactuary.excel.hosts.file._workbook import Workbook
@@ -92,7 +92,7 @@ class Dependencies:
                     self._by_column[area.sheet, column].append(watch)
         self._indexed = True
 
-    def _read_by(self, formula: CellFormula, sheet: str, row: int, column: int) -> list[Area] | None:
+    def _read_by(self, formula: StoredFormula, sheet: str, row: int, column: int) -> list[Area] | None:
         if formula.block and (row, column) != (formula.row, formula.column):
             return [Area(sheet, formula.row, formula.column, formula.row, formula.column)]
         return self._precedents(self._trees.at(formula, row, column), sheet)

@@ -26,7 +26,7 @@ _ADD_IN_CALL = re.compile(rf"{_QUOTED} | (?P<link>\[[0-9]+\]!)(?=[\w.]+\()", re.
 
 
 @dataclass(frozen=True, slots=True)
-class CellFormula:
+class StoredFormula:
     """Text as written for the cell at `row` and `column`, which other cells may share.
 
     `kind` is the file's: `normal`, `shared`, `array` or `dataTable`. The last two fill a `block`, whose size
@@ -40,17 +40,17 @@ class CellFormula:
     block: Area | None = None
     spills: bool = False
 
-    def copied_to(self, row: int, column: int) -> "CellFormula":
-        return CellFormula(_shifted(self.text, row - self.row, column - self.column), row, column)
+    def copied_to(self, row: int, column: int) -> "StoredFormula":
+        return StoredFormula(_shifted(self.text, row - self.row, column - self.column), row, column)
 
 
 class Trees:
     """Parses formulas, a column of copies only once."""
 
     def __init__(self) -> None:
-        self._parsed: dict[str, tuple[nodes.Node | None, CellFormula]] = {}
+        self._parsed: dict[str, tuple[nodes.Node | None, StoredFormula]] = {}
 
-    def at(self, formula: CellFormula, row: int, column: int) -> nodes.Node | None:
+    def at(self, formula: StoredFormula, row: int, column: int) -> nodes.Node | None:
         pattern = _pattern(formula)
         if pattern not in self._parsed:
             self._parsed[pattern] = tree_of(formula.text), formula
@@ -107,7 +107,7 @@ def _shifted(text: str, down: int, across: int) -> str:
     return _REFERENCE.sub(shift, text)
 
 
-def _pattern(formula: CellFormula) -> str:
+def _pattern(formula: StoredFormula) -> str:
     """Text that is the same for a formula and all its copies."""
     origin = formula.column, formula.row
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from xlactuary._base.limits import MAX_CELLS, check_limit
 from xlactuary.excel.hosts.file import _xml
-from xlactuary.excel.hosts.file._formula import CellFormula
+from xlactuary.excel.hosts.file._formula import StoredFormula
 from xlactuary.excel.hosts.file._grid import SparseCells, area_at
 from xlactuary.excel.hosts.file._pyopenvba import MAX_COLUMN, MAX_ROW, Area, CellError, column_index
 from xlactuary.excel.hosts.file._styles import to_serial
@@ -24,15 +24,15 @@ class SheetPart:
     def __init__(self, name: str, content: bytes, strings: list[str], epoch_1904: bool) -> None:
         self.name = name
         self.constants: SparseCells[Stored] = SparseCells()
-        self.formulas: SparseCells[CellFormula] = SparseCells()
+        self.formulas: SparseCells[StoredFormula] = SparseCells()
         self.stored: SparseCells[Stored] = SparseCells()
         self.styles: SparseCells[int] = SparseCells()  # of every cell that the file lists
         self.edited: SparseCells[bool] = SparseCells()
-        self.blocks: list[CellFormula] = []
+        self.blocks: list[StoredFormula] = []
         self.hidden_rows: set[int] = set()
         self._row_styles: dict[int, int] = {}
         self._strings, self._epoch_1904 = strings, epoch_1904
-        self._shared: dict[str | None, CellFormula] = {}
+        self._shared: dict[str | None, StoredFormula] = {}
         self._sharers: dict[str | None, list[tuple[int, int]]] = {}
 
         stream = _xml.Stream(content, "row")
@@ -93,15 +93,15 @@ class SheetPart:
         if kind == "shared":
             self._sharers.setdefault(element.get("si"), []).append((row, column))
             if text:
-                self._shared.setdefault(element.get("si"), CellFormula(text, row, column, kind))
+                self._shared.setdefault(element.get("si"), StoredFormula(text, row, column, kind))
         elif not text and kind != "dataTable":
             return False  # Excel marks the further cells of a volatile array formula with an empty one
         elif kind == "normal":
-            self.formulas.set(row, column, CellFormula(text, row, column))
+            self.formulas.set(row, column, StoredFormula(text, row, column))
         else:
             address = element.get("ref")
             block = area_at(self.name, address) if address else Area(self.name, row, column, row, column)
-            self.blocks.append(CellFormula(text, block.top, block.left, kind, block, spills))
+            self.blocks.append(StoredFormula(text, block.top, block.left, kind, block, spills))
         return True
 
     def _spread_formulas(self) -> None:
@@ -150,7 +150,7 @@ class SheetPart:
         rows, columns = zip(*list(self.occupied(area)) or [(area.top, area.left)], strict=True)
         return Area(self.name, min(rows), min(columns), max(rows), max(columns))
 
-    def put(self, row: int, column: int, content: Stored | CellFormula | None) -> bool:
+    def put(self, row: int, column: int, content: Stored | StoredFormula | None) -> bool:
         """Set or empty a cell, and say whether that changed it."""
         if self.formulas.get(row, column) is not None:
             self.formulas.discard(row, column)
@@ -158,7 +158,7 @@ class SheetPart:
         elif same(self.constants.get(row, column), content):
             return False
         self.constants.discard(row, column)
-        if isinstance(content, CellFormula):
+        if isinstance(content, StoredFormula):
             self.formulas.set(row, column, content)
         elif content is not None:
             self.constants.set(row, column, content)
