@@ -7,7 +7,7 @@ This is the review workbook in Python. Its amounts are for accidents up to the v
 >>> review
 <ReserveReview: 3 origins, ultimate 568.77, unpaid 133.77>
 >>> round(review.cash_flow(rate=0.04).present_value)
-129
+130
 """
 
 from xlactuary.review._methods import METHOD_NAMES

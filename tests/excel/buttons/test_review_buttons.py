@@ -57,7 +57,9 @@ def test_rolling_forward_a_quarter_keeps_every_judgement():
     with pytest.raises(InputError, match=r"Data!A14.*earned to date or for the whole period"):
         press(book, "solve")
     put(book, premium_basis="for the whole period")
-    assert "Almost nothing is paid yet for origin 2026" in warnings(press(book, "simulate"))
+    said = warnings(press(book, "simulate"))
+    assert "Almost nothing is paid yet for origin 2026" in said
+    assert said.count("Warning") == 1
     assert [typed_in(book, name) for name in GRIDS] == before
     assert values(book, "live_warnings") is None
     assert values(book, "still_to_occur") == pytest.approx(0.75 * 71_720 * 0.7)

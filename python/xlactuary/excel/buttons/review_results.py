@@ -9,6 +9,7 @@ from xlactuary._base.results import amount_text
 from xlactuary._tables.cells import Value, locate
 from xlactuary._tables.dates import in_words, month_end, months_through
 from xlactuary.development._origins import by_origin
+from xlactuary.development._ultimates import extrapolated_origin
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.percentiles import read_percentiles
 from xlactuary.excel.buttons.review_data import ReviewData
@@ -106,7 +107,10 @@ def spread(book: Book, review: ReserveReview, *, simulated: bool) -> tuple[Write
     except InputError as error:
         warn(f"There is no range: {error.reason}.")
         return writes, []
-    warn(*reserve.warnings)
+    # The range advises checking a young origin's chain ladder, which is moot once another method is selected.
+    paid = review.paid.triangle
+    moot = [] if review.based_on[-1].endswith("chain ladder") else [*extrapolated_origin(paid, paid.ages[0])]
+    warn(*(warning for warning in reserve.warnings if warning not in moot))
     with locate(p=p.cells):
         quantiles, tvars = reserve.quantile(p.values), reserve.tvar(p.values)
     level = None if booked is None else float(reserve.cdf(booked))

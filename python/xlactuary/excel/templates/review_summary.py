@@ -136,7 +136,7 @@ def _add_comparison(sheet: Sheet) -> None:
         figures = {
             "G": (f'=IF({ultimate}="","n/a",{ultimate})', AMOUNT),
             "H": (f'=IF({ultimate}="","",G{row}-$B${_ROWS.total})', AMOUNT),
-            "I": (f'=IF(OR(H{row}="",unpaid=0),"",H{row}/unpaid-1)', "+0.0%;-0.0%;0.0%"),
+            "I": (f'=IF(OR(H{row}="",unpaid=0),"",ROUND(H{row}/unpaid-1,3))', "+0.0%;-0.0%;0.0%"),
         }
         for cell, (formula, number_format) in figures.items():
             content = None if look and cell == "I" else Formula(formula)
