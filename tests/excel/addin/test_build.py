@@ -163,3 +163,4 @@ def test_the_ribbon_offers_every_button_and_template():
 
     assert offered("OnButton") == LABELS
     assert offered("OnTemplate") == {template.name: template.title for template in templates()}
+    assert next(iter(offered("OnTemplate"))) == "review"

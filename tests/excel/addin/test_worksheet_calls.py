@@ -274,6 +274,15 @@ def test_a_formula_that_works_is_explained_by_its_reading_and_warnings(excel, sh
     assert cell.Value2 == 2
 
 
+def test_any_cell_of_a_triangle_s_result_says_how_the_triangle_was_read(excel, sheet, enter):
+    rows = [["AY", 12.0, 24.0, 36.0], [2021.0, 100.0, 150.0, 160.0], [2022.0, 110.0, 170.0, None]]
+    sheet.Range("A1:D4").Value = [*rows, [2023.0, 120.0, None, None]]
+    enter("=DEV_RATIOS(A1:D4)")
+    said = excel.explain(sheet.Range("I2"))
+    assert "DEV_RATIOS\nRead triangle: Accident years 2021 to 2023, ages 12 to 36 months" in said
+    assert "latest total 450" in said
+
+
 def test_a_long_explanation_loses_nothing(excel, enter, zeff_does):
     warnings = [f"Origin {year} needs a look, for a reason that takes some words." for year in range(40)]
     zeff_does(lambda p: warn(*warnings) or 1)
