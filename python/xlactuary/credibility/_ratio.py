@@ -41,7 +41,7 @@ _WIDTH_OF_A_STEP = 0.005
 _PILOT_PAIRS = 2_000
 _PAIRS = (8_000, 32_000, 128_000, 512_000, 2_048_000)
 # Pairs in all convolutions of all passes. More would answer a few more skewed portfolios, and make a refusal
-# slower. bench_credibility.py holds a refusal to five times Bailey's own largest case.
+# slower. bench_credibility.py compares a refusal with five times Bailey's own largest case.
 _MOST_WORK = 18_000_000
 # No portfolio whose quantiles still moved by this much was brought within 1% by one more pass.
 _HOPELESS_CHANGE = 0.05

@@ -224,7 +224,7 @@ def fit_trend(
     >>> [round(rate, 3) for rate in fit.interval(0.9).rates]
     [0.05, 0.04, 0.059]
     >>> fit.project(2026, 0.9).value.round().tolist()
-    [[1341.0, 1288.0, 1396.0]]
+    [[1341.0, 1281.0, 1404.0]]
     """
     if amounts is not None:
         check_choice(amounts, AMOUNTS, "amounts")
