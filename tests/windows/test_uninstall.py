@@ -1,5 +1,6 @@
 """Installing again and uninstalling, first while Excel is open and then after it has closed."""
 
+import math
 import time
 
 import pytest
@@ -25,7 +26,8 @@ def test_nothing_that_an_open_excel_uses_is_deleted(user):
         assert user.addin.is_file()
         assert files_of(old) == files
         # A topic that the running server has not loaded yet.
-        assert excel.calculate('=AGG_CDF(1E9,{"poisson",1},{"exponential",1})') == pytest.approx(1)
+        any_claim = excel.calculate('=AGG_TAIL(0,{"poisson",1},{"exponential",1})')
+        assert any_claim == pytest.approx(1 - math.exp(-1))
 
 
 def test_uninstall_leaves_nothing(user):
