@@ -49,6 +49,15 @@ def test_bad_input_and_a_protected_sheet_are_reported_before_anything_is_written
     assert named(book, "density").Value2 == before
 
 
+def test_readings_that_would_need_another_box_are_left_to_their_sheet(excel, book, monkeypatch):
+    lines = ["The answer.", *["Read Input: a line of some length, and there are many"] * 30, "Warning: Look."]
+    monkeypatch.setattr("xlactuary.excel.buttons.press", lambda *_: lines)
+    said = "The answer.\nWarning: Look.\nThe Readings sheet says how each input was read."
+    assert excel.click("Solve") == said
+    del lines[2:-1]
+    assert excel.click("Solve") == "\n".join(lines)
+
+
 def test_zero_asks_first(excel):
     excel.new_sheet()
     excel.app.answer_dialogs(NO, YES)

@@ -26,6 +26,8 @@ xlwings = load_xlwings()
 
 # Longer text in a table from VBA turns the whole table into #VALUE!.
 _TABLE_TEXT_LIMIT = 255
+# What addin/Common.bas puts in one message box.
+_BOX_TEXT_LIMIT = 960
 _PLAIN = {float, str, bool, type(None)}
 
 
@@ -91,10 +93,13 @@ def _work(action: str, detail: str, book: Any, folder: Path, mark: str, *, mac: 
     # Imported here so that the first worksheet function does not wait for them.
     from xlactuary.excel import buttons, templates
     from xlactuary.excel.addin import self_test
+    from xlactuary.excel.buttons.guard.commit import has_readings_sheet
 
     if action == "press":
         with LiveBook(book, mac=mac, decimal_mark=_decimal_mark(mark)) as live:
             lines = buttons.press(live, detail)
+            if len("\n".join(lines)) > _BOX_TEXT_LIMIT and has_readings_sheet(live):
+                lines = _without_readings(lines)
     elif action == "template":
         path = folder / f"xlactuary_{detail}.xlsx"
         templates.write_template(detail, path)
@@ -102,6 +107,11 @@ def _work(action: str, detail: str, book: Any, folder: Path, mark: str, *, mac: 
     else:
         lines = self_test.findings(book.app, folder, mac=mac)
     return _message("done", "\n".join(lines))
+
+
+def _without_readings(lines: list[str]) -> list[str]:
+    kept = [line for line in lines if not line.startswith("Read ")]
+    return lines if kept == lines else [*kept, "The Readings sheet says how each input was read."]
 
 
 def _guarded(version: str, work: Callable[[], Any]) -> Any:
