@@ -98,7 +98,7 @@ THRESHOLDS = {
         1.008,
         1.009,
     ),
-    "triangle._diagonal._FEWEST_FALLS_TO_ZERO": (
+    "triangle._diagonal._FEWEST_PADDED": (
         lambda x: reads(f"AY 1 2 3 4 / A 1 3 4 0 / B 1 3 0 / C 2 {x} / D 9"),
         1,
         0,

@@ -62,6 +62,8 @@ def _named(cells: Cells, rows: list[int], noun: str) -> list[str]:
         leading = line.take(columns=np.logical_and.accumulate(line.kinds[0] == Kind.TEXT)).texts()
         label = max(leading, key=lambda text: noun == "row" and names_summary(text)) if leading else ""
         holds = "of numbers" if np.nan_to_num(cells.take([row]).known_numbers()).any() else "without amounts"
-        names.append(f"{label[:_LONGEST_NAME]} {noun}" if label else f"a {noun} {holds}")
+        if len(label) > _LONGEST_NAME:
+            label = label[:_LONGEST_NAME].rsplit(" ", 1)[0] + "..."
+        names.append(f"{label} {noun}" if label else f"a {noun} {holds}")
     more = len(rows) - len(names)
     return list(dict.fromkeys(names)) + ([f"{more:,} more {noun}{'s' * (more > 1)}"] if more else [])

@@ -41,7 +41,11 @@ _FORMS = [
 _STRADDLING = re.compile(rf"{SHORT_YEAR} ?(?P<mark>[-/]) ?(?P<next>(?:19|20|21)?\d\d)")
 # Words around a period, as in "Paid as of 12/31/2019" or "2019 (est.)".
 _PREFIX = re.compile(rf"(?:(?!{MONTH}|[acp]?q(?:tr|uarter)? ?\d|[hs]\d)[^\W\d_]+|[ _@:.(-])*")
-_SUFFIX = re.compile(rf"(?:[ *)]|\([^\d()]*\)|(?<= )(?!{MONTH})[a-z]+|(?<=\d)(?:ye|[acfpu]y))+$")
+_LINE_NUMBER = re.compile(r"^\d\d?\. +(?=(?:19|20)\d\d)")  # "2. 2019", in an annual statement
+_SPAN = re.compile(
+    r"(.{6,}?) ?(?:-|\u2013|to|through) ?(\d\d?[/.]\d\d?[/.]\d{2,4})|(.{6,}) (?:-|\u2013|to) (.{6,})"
+)
+_SUFFIX = re.compile(rf"(?:[ *).]|\([^\d()]*\)|(?<= )(?!{MONTH})[a-z]+|(?<=\d)(?:ye|[acfpu]y))+$")
 # These change what the period means, so they cannot be ignored.
 _PART_OF_PERIOD = re.compile(
     r"\b(mid|ytd|to date|part\w*|half|early|start|begin\w*|spring|summer|fall|autumn)\b"
@@ -128,6 +132,7 @@ def names_fiscal_years(text: str) -> bool:
 def _core(text: str) -> str:
     if _PART_OF_PERIOD.search(text):
         return text
+    text = _LINE_NUMBER.sub("", text)
     prefix = _PREFIX.match(text)
     return _SUFFIX.sub("", text[prefix.end() if prefix else 0 :])
 
@@ -139,7 +144,7 @@ def _read(texts: list[str]) -> Periods | None:
     # 2009-10 alone is a month, and beside 2010-11 a year.
     if straddling and len(texts) > 1:
         return straddling
-    return _named_periods(texts) or straddling or _dated_periods(texts)
+    return _named_periods(texts) or straddling or _dated_periods(texts) or _spans(texts)
 
 
 def _straddling_years(texts: list[str]) -> Periods | None:
@@ -187,6 +192,24 @@ def _dated_periods(texts: list[str]) -> Periods | None:
             # Excel stores Mar 2019, Jun 2019 as first days, though they name quarters by their last month.
             named_by_last = spacing == 3 and edges[0] % 3 == 2
             return Periods(edges - 2 * named_by_last, spacing, edges, "first day")
+    return None
+
+
+def _spans(texts: list[str]) -> Periods | None:
+    """Periods written out, as 7/1/2019 - 6/30/2020. The latest may stop short, at the valuation."""
+    matches = [match for text in texts if (match := _SPAN.fullmatch(text))]
+    if len(matches) < len(texts):
+        return None
+    for days in dates.date_readings([edge for match in matches for edge in match.groups() if edge]):
+        opening, closing = days[::2], days[1::2]
+        if any(day.day > 1 for day in opening) or any(1 < day.day < FIRST_CLOSING_DAY for day in closing):
+            continue
+        starts = np.array([12 * day.year + day.month - 1 for day in opening])
+        ends = np.array([12 * day.year + day.month - (day.day == 1) for day in closing])
+        months = int(np.max(ends - starts))
+        is_whole = (ends - starts == months) | (starts == starts.max())
+        if months in (1, 3, 6, 12) and is_whole.all() and not np.any((starts - starts[0]) % months):
+            return Periods(starts, months, ends, "last day")
     return None
 
 

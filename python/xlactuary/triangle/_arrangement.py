@@ -64,11 +64,17 @@ def read_origins(column: TableGrid, *, bare_years: bool = False) -> tuple[list[s
     labels = column.labels()
     distinct = list(dict.fromkeys(labels))
     if "" in distinct:
-        raise column.refusal("this row has amounts but no origin; label it or leave it out", labels.index(""))
+        raise column.refusal(
+            "this row has amounts but no origin; label it or leave it out. In a pivot table, choose Repeat "
+            "All Item Labels",
+            labels.index(""),
+        )
     periods = read_periods(labels, bare_years=bare_years)
     for label in distinct if column.is_text.any() else ():
         if names_prior(label):
-            reason = f'"{label[:40]}" joins origins of different ages; leave that row out'
+            reason = (
+                f'"{label[:40]}" joins origins of different ages; leave that row out and reserve it apart'
+            )
             raise column.refusal(reason, labels.index(label))
         if names_summary(label) and not all(map(names_summary, distinct)):
             raise column.refusal("this row is a summary, not an origin; leave it out", labels.index(label))

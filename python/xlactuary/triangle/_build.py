@@ -23,7 +23,7 @@ from xlactuary.triangle._triangle import Triangle
 # With no valuation given, a quiet end to the last period is taken for the end of the data once this many
 # payments would have been expected in it. Five leave a chance under 1%. test_thresholds pins it.
 _PAYMENTS_MISSED = 5
-_LONGEST_GAP = 24  # months after the first origin that may be without payments, even in a short list
+_LONGEST_GAP = 24  # months without payments, after the first origin or before the last payment, that pass
 _MONTHS_TO_1970 = 12 * 1970
 
 
@@ -244,7 +244,9 @@ def _valuation(cells: Cells, paid_on: Days, offset: int, step: int) -> tuple[dat
         f"No valuation date was given, so it is taken as {dates.in_words(day)}; "
         f"the last payment is on {dates.in_words(last)}."
     )
-    return day, [warning] if end > month else []
+    earlier = paid_on[paid_on < np.datetime64(last)] if recent == 1 else paid_on[:0]
+    is_stray = earlier.size > 0 and month - dates.months_through(earlier.max().item()) > _LONGEST_GAP
+    return day, [warning] if end > month or is_stray else []
 
 
 def _summed(rows: Ints, columns: Ints, paid: Floats, shape: tuple[int, int]) -> Floats:

@@ -1,5 +1,6 @@
 """Checking a reading as a whole: shape, labels, error values and title must tell one story."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -129,6 +130,9 @@ def place_in_time(
         return None, _unplaced_valuation(found, said, latest_ages[-1], period), []
     options = [periods] if found.dated else calendar.placements(periods, said)
     ends = [float(np.max(option.starts + latest_ages)) for option in options]
+    if stated is not None and not stated.has_year:
+        month = int(ends[0] - (ends[0] - stated.day.month) % 12)
+        stated = replace(stated, day=dates.month_end(month)) if _day(month) else None
     for option, end in zip(options, ends, strict=True):
         if stated is not None and _agrees(stated, end):
             return option, stated.day if stated.months == 0 and stated.day.day > 1 else _day(end), []
@@ -136,7 +140,7 @@ def place_in_time(
         shortfall = ends[0] - _months(stated)
         has_run_off = shortfall < 0 and found.lengths.min() == found.lengths.max()
         if (stated.is_valuation or 0 < shortfall < period) and not has_run_off:
-            raise stated.refusal(_contradiction(stated, ends[0], period, latest_ages[-1]))
+            raise stated.refusal(_contradiction(stated, ends[0], period, latest_ages[-1], found.dated))
     return options[0], _day(ends[0]), _late_first_age(found, said)
 
 
@@ -151,11 +155,17 @@ def _unplaced_valuation(
     if abs(miss) > _SAME_DATE and found.lengths.min() < found.lengths.max() and not found.dated:
         start = dates.MONTH_NAMES[round(_months(stated) - newest_age) % 12]
         raise stated.refusal(
-            f"this says {dates.in_words(stated.day)}, but the newest origin is read as {newest_age:g} months "
+            f"this says {_in_words(stated)}, but the newest origin is read as {newest_age:g} months "
             f'old. If that is right, add "years start in {start}" to the title, or give year_start to '
             "TRIANGLE_READ. If not, correct the ages or give last_months"
         )
-    return stated.day
+    return stated.day if stated.has_year else None
+
+
+def _in_words(stated: StatedDate) -> str:
+    if stated.months == 12:
+        return str(stated.day.year)
+    return dates.in_words(stated.day).removesuffix("" if stated.has_year else f" {stated.day.year}")
 
 
 def _months(stated: StatedDate) -> float:
@@ -177,18 +187,20 @@ def _day(months: float) -> date | None:
     return end.replace(day=max(1, round(end.day * (months - np.ceil(months - 1e-6) + 1))))
 
 
-def _contradiction(stated: StatedDate, end: float, period: float, newest_age: float) -> str:
-    said = str(stated.day.year) if stated.months == 12 else dates.in_words(stated.day)
+def _contradiction(stated: StatedDate, end: float, period: float, newest_age: float, dated: bool) -> str:
     day, shortfall = _day(end), round(end - _months(stated), 1)
     implied = dates.in_words(day) if day else "another date"
-    reason = f"this says {said}, but the ages put the latest diagonal at {implied}"
+    reason = f"this says {_in_words(stated)}, but the ages put the latest diagonal at {implied}"
     if not 0 < shortfall < min(period, newest_age):
         return f"{reason}; correct the title or the ages or, for fiscal years, {calendar.SAY_YEAR_START}"
     first, last = newest_age - shortfall, period - shortfall
+    headed = (
+        f"with dates like {stated.day.isoformat()}" if dated else f"{first:g}, {first + period:g} and so on"
+    )
     return (
         f'{reason}. If only that diagonal is short, add "last period {last:g} months" to the title, or give '
-        f"{last:g} as last_months to TRIANGLE_READ. If every diagonal is, head the columns {first:g}, "
-        f"{first + period:g} and so on. For fiscal years, give year_start"
+        f"{last:g} as last_months to TRIANGLE_READ. If every diagonal is, head the columns {headed}. "
+        "For fiscal years, give year_start"
     )
 
 

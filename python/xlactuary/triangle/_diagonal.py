@@ -13,7 +13,7 @@ from xlactuary.triangle._headings import Ages
 MAX_AGE_MONTHS = 12_000
 SHORTEST_MONTHS = 0.01  # between two ages: less is a slip, and would make a density's knots coincide
 _ROUNDED_MONTH = 0.1  # an age in years that is this near a whole month is that month; test_thresholds pins it
-_FEWEST_FALLS_TO_ZERO = 3  # origins: one or two may truly be recovered in full
+_FEWEST_PADDED = 3  # origins: one or two may truly be recovered in full, or stop on the same date
 
 
 def oldest_first(layout: Arrangement) -> Arrangement:
@@ -83,11 +83,27 @@ def refuse_falls_to_zero(layout: Arrangement) -> None:
     """Totals that fall to zero in most origins are padding of a shape that was not recognized."""
     reach = row_lengths(np.abs(layout.values) > 0)
     falls = (reach > 0) & (reach < layout.lengths)
-    if falls.sum() >= max(_FEWEST_FALLS_TO_ZERO, len(reach) / 2):
+    if falls.sum() >= max(_FEWEST_PADDED, len(reach) / 2):
         row = int(falls.argmax())
         raise layout.refusal(
             "most origins fall to zero, as this one does here; clear the cells that are not yet observed "
             "or, if the amounts are incremental, say so",
+            (row, reach[row]),
+        )
+
+
+def refuse_repeats(layout: Arrangement) -> None:
+    """Running sums over a whole square repeat each latest amount, which would leave nothing to reserve."""
+    values = layout.values
+    if len(values) <= _FEWEST_PADDED or not np.isfinite(values).all():
+        return
+    width = values.shape[1]
+    reach = row_lengths(np.diff(values, prepend=0) != 0)
+    lengths = _staircase(reach, width)
+    if lengths is not None and (stopped := (reach == lengths) & (lengths < width)).sum() >= _FEWEST_PADDED:
+        row = int(stopped.argmax())
+        raise layout.refusal(
+            "from here on, origins only repeat their latest amounts; clear the cells not yet observed",
             (row, reach[row]),
         )
 

@@ -33,6 +33,7 @@ _TOO_FINE = frozenset({"day", "days", "week", "weeks", "wk", "wks"})
 _AUTOMATIC_NAME = re.compile(r"(unnamed|column|col|field|v)\W*\d+", re.IGNORECASE)
 _ORIGIN = re.compile(
     r"\b(origin|accident|acc|policy|underwriting|uw|occurrence|cohort|[apurf]y|[ap]q|uwy)\b"
+    r"|\blosses were incurred$"
     r"|^(loss |report |fiscal |financial )?(year|yr|half year|quarter|month|period|date)$|^date of loss$"
 )
 _AGE = re.compile(r"\b(dev|devel\w*|lag|age|maturity|delay|duration|d[yq])\b|^(months|quarters|years)\b")
@@ -50,6 +51,26 @@ _TRANSACTION = re.compile(
 )
 _MONTH_NAME = re.compile(MONTH)
 _AMOUNTS = re.compile(r"\b(increment(al|s)|(non ?|not )?cumulative)\b")
+_EXPOSURE = re.compile(r"\b(prem\w*|exposures?|payroll|[gn]?[ew]p)\b")
+_IDENTIFIER = re.compile(r"(row |record )?(id|key|index|no|number)|row|\w+ (id|key)")
+_NUMBER_WORDS = [
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+]
+_YEARS_LATER = re.compile(rf"(\d\d?|{'|'.join(_NUMBER_WORDS)}) (?:years?|yrs?) later:?")
+_YEAR_END = re.compile(r"\bend of\b.*\b(year|yr|[apu]y)\b|\byear end\b")
+_PLUS = re.compile(r"(\D{1,30}?) ?\+ ?(\d{1,3})")
+_INTERVAL = re.compile(r"(\d{1,3}) ?(?:-|\u2013|to) ?(\d{1,3})(\D{0,20})")
 _PRIOR = re.compile(r"\b(prior|earlier|before|older)\b")
 
 
@@ -95,6 +116,15 @@ def names_transaction(text: str) -> bool:
     return bool(_TRANSACTION.search(words(text)))
 
 
+def names_exposure(text: str) -> bool:
+    return bool(_EXPOSURE.search(words(text)))
+
+
+def names_identifier(text: str) -> bool:
+    """A database's own numbering of its rows."""
+    return is_automatic_name(text) or bool(_IDENTIFIER.fullmatch(words(text)))
+
+
 def names_prior(text: str) -> bool:
     return bool(_PRIOR.search(words(text)))
 
@@ -122,6 +152,7 @@ def stated_amounts(title: str) -> str | None:
 
 def read_ages(headings: Sequence[str]) -> Ages:
     """Headings such as 12, "12m", "Dev 1" or "Q1". One unlike the rest, "Premium (000s)", is no age."""
+    headings = _years_later(headings) or _lags_from_stem(headings) or interval_ends(headings) or headings
     parts = [_number_and_words(heading) for heading in headings]
     wordings = Counter(wording for number, wording in parts if number == number)
     usual = wordings.most_common(1)[0][0] if wordings else ()
@@ -136,6 +167,47 @@ def read_ages(headings: Sequence[str]) -> Ages:
         numbers[list(units)] *= list(units.values())
         return Ages(numbers, 1)
     return Ages(numbers, next(iter(units.values()), None))
+
+
+def _years_later(headings: Sequence[str]) -> list[str] | None:
+    """As in published accounts: "End of year" is age 1, and "One year later" age 2."""
+    matches = [_YEARS_LATER.fullmatch(heading.casefold()) for heading in headings]
+    if not any(matches):
+        return None
+    ages = [""] * len(headings)
+    for place, match in enumerate(matches):
+        if match:
+            later = int(match[1]) if match[1].isdecimal() else _NUMBER_WORDS.index(match[1]) + 1
+            ages[place] = f"{later + 1}y"
+        elif _YEAR_END.search(words(headings[place])):
+            ages[place] = "1y"
+    return ages
+
+
+def _lags_from_stem(headings: Sequence[str]) -> list[str] | None:
+    """In N, N+1, N+2 the first lag has no number."""
+    first = next((match for match in map(_PLUS.fullmatch, headings) if match and match[2] == "1"), None)
+    if first is None:
+        return None
+    place = list(headings).index(first[0])
+    if not place or headings[place - 1] != first[1] or (place == 1 and names_origin(first[1])):
+        return None
+    return [*headings[: place - 1], f"{first[1]}+0", *headings[place:]]
+
+
+def interval_ends(headings: Sequence[str]) -> list[str] | None:
+    """0-12, 12-24 or 1-12, 13-24 as 12, 24. Intervals that start later head factors, not amounts."""
+    matches = [_INTERVAL.fullmatch(heading) for heading in headings]
+    spans = sorted((int(match[1]), int(match[2])) for match in matches if match)
+    if len(spans) < 2 or spans[0][0] > 1:
+        return None
+    if any(later[0] - earlier[1] != spans[0][0] for earlier, later in pairwise(spans)):
+        return None
+    return [match[2] + match[3] if match else text for match, text in zip(matches, headings, strict=True)]
+
+
+def is_interval(heading: str) -> bool:
+    return bool(_INTERVAL.fullmatch(heading))
 
 
 def age_resemblance(numbers: Floats) -> Resemblance:

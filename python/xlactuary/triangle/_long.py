@@ -13,6 +13,7 @@ from xlactuary.triangle._arrangement import Arrangement, pivot, pivot_by_calenda
 from xlactuary.triangle._calendar import on_one_calendar, read_valuations, valuation_months
 from xlactuary.triangle._grid import MAX_PERIODS, TableGrid, table_error
 from xlactuary.triangle._headings import Ages, Resemblance
+from xlactuary.triangle._split_periods import joined_periods
 from xlactuary.triangle._titles import Statements
 
 _DATES_SAMPLED = 50  # rows: enough to show that a column holds dates, and quick on a long list
@@ -27,6 +28,7 @@ def read_long(
 ) -> Arrangement | None:
     """The triangle, or None if the table is not a list of records. `names` are its headings, or blanks."""
     _refuse_payments(records, names, said, incremental)
+    records, names, parts = _with_whole_periods(records, names)
     roles = (_named_roles(records, names) if any(names) else None) or _evident_roles(records)
     if roles is None:
         return None
@@ -41,7 +43,23 @@ def read_long(
     if not when.is_filled.all():
         raise when.refusal("this amount has no age", ~when.is_filled)
     found = _pivoted(origins, when, amounts, names[roles[1]], said)
-    return replace(found, layout="long").labelled_by(origins, when)
+    return replace(found, layout="long").labelled_by(origins, when, records[:, parts])
+
+
+def _with_whole_periods(records: TableGrid, names: list[str]) -> tuple[TableGrid, list[str], list[int]]:
+    """With each year joined to its quarter or month. Those columns lose their names, and are listed."""
+    names, parts = list(names), []
+    if not any(headings.names_age(name) or headings.names_calendar(name) for name in names):
+        return records, names, parts
+    for names_role in (headings.names_calendar, headings.names_origin):
+        for column in [column for column, name in enumerate(names) if names_role(name)]:
+            for beside, name in enumerate(names):
+                # A bare "Month" belongs to the year before it.
+                is_own = names_role(name) if " " in headings.words(name) else beside == column + 1
+                if is_own and beside != column and (joined := joined_periods(records, names, column, beside)):
+                    records, names[beside] = joined, ""
+                    parts.append(beside)
+    return records, names, parts
 
 
 def _pivoted(
@@ -77,6 +95,9 @@ def _refuse_payments(records: TableGrid, names: list[str], said: Statements, inc
     full = np.flatnonzero(sample.is_filled.all(axis=0)).tolist() if len(sample) > 1 else []
     dated = [column for column in full if any(date_readings(sample[:, column].labels()))]
     daily = [column for column in dated if read_periods(sample[:, column].labels()) is None]
+    if any(map(headings.names_calendar, names)):
+        # One date on every row is when the extract was made.
+        daily = [c for c in daily if headings.names_calendar(names[c]) or _distinct(sample[:, c]) > 1]
     keys = [column for column in full if column in dated or read_periods(sample[:, column].labels())]
     # Serial numbers could be amounts, unless they are headed as dates or come before smaller numbers.
     is_plain = any(sample.is_text[0, column] or "date" in headings.words(names[column]) for column in daily)
@@ -110,6 +131,7 @@ def _named_roles(records: TableGrid, names: list[str]) -> _Roles | None:
         for column, name in enumerate(names)
         if name and column not in (*origins, *times) and records.is_number[:, column].any()
     ]
+    others = [column for column in others if not headings.names_identifier(names[column])] or others
     count = _distinct(records[:, origin])
     if not others or (len(others) > 1 and count == len(records)):
         return None

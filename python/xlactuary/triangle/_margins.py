@@ -42,7 +42,28 @@ def is_worded_header(row: TableGrid) -> bool:
         return False
     if np.isfinite(headings.read_ages(texts).numbers).sum() >= 2:
         return True
-    return not row.is_number.any() and sum(read_periods([text]) is not None for text in texts) >= 2
+    # Years that carry a footnote mark are text, and may stand beside plain ones.
+    may_be_periods = not row.is_number.any() or headings.names_origin(row.texts[0])
+    return may_be_periods and sum(read_periods([text]) is not None for text in texts) >= 2
+
+
+def numbers_columns(row: TableGrid, header: TableGrid) -> bool:
+    """Whether the row only numbers the header's columns, as (1), (2), (3) does in an exhibit."""
+    numbers = row.numbers[row.is_number]
+    if row.is_text.any() or len(numbers) < _CHANCE_RUN or np.any(header.is_filled[1:] != row.is_filled[1:]):
+        return False
+    is_run = np.array_equal(np.abs(numbers), np.arange(1, len(numbers) + 1))
+    return is_run and (is_worded_header(header) or (header.is_text[0] and _is_calendar(header.numbers[1:])))
+
+
+def continues_header(row: TableGrid, header: TableGrid) -> bool:
+    """Whether the row holds the rest of each heading, as "Months" does under 12, 24, 36."""
+    words = set(row.texts[1:][header.is_filled[1:]])
+    return (
+        len(words) == 1
+        and not row.is_number.any()
+        and headings.stated_unit([f"{words.pop().casefold().removesuffix('s')}s"]) is not None
+    )
 
 
 def has_header(grid: TableGrid) -> bool:

@@ -17,7 +17,7 @@ from xlactuary.triangle._calendar import read_year_start, with_short_years
 from xlactuary.triangle._chainladder import chainladder_rows, is_chainladder
 from xlactuary.triangle._grid import grid_of, table_error, without_empty_edges
 from xlactuary.triangle._table import arrange, left_out
-from xlactuary.triangle._titles import PERIOD_NAMES, Statements
+from xlactuary.triangle._titles import PERIOD_NAMES, Statements, origin_kind
 from xlactuary.triangle._triangle import Triangle
 
 
@@ -153,6 +153,7 @@ def _read(
         found = increments.accumulated(found, ages)
     else:
         diagonal.refuse_falls_to_zero(found)
+        diagonal.refuse_repeats(found)
     origin_months = diagonal.origin_length(found, ages) or said.origin_months
     observed = np.isfinite(found.values).any(axis=0)
     found, ages, cell_ages = found.columns(observed), ages[observed], cell_ages[:, observed]
@@ -175,7 +176,9 @@ def _read(
         found.positions,
         valuation=valuation,
         origin_starts=None if periods is None else periods.starts,
-        origin_kind=said.origin_kind,
+        origin_kind=origin_kind((found.origins or [])[:1])
+        if said.origin_kind == "origin"
+        else said.origin_kind,
         _source=_source(found, incremental, assumed_period),
         _ignored=ignored,
         _is_fiscal=said.fiscal,

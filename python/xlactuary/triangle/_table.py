@@ -37,7 +37,7 @@ def arrange(
     if not grid.is_number.any():
         raise table_error("the triangle has no amounts")
     check_limit(grid.numbers.shape[1], MAX_PERIODS, "columns", argument="table")
-    top = _first_row(cells, grid)
+    grid, top = _with_one_header(grid, _first_row(cells, grid))
     end = np.flatnonzero((grid.is_number | grid.is_error).any(axis=1))[-1] + 1
     said = read_statements(grid[:top], grid[top], grid[end:], incremental=incremental, year_start=year_start)
     body = _without_summaries(_without_units(cells, grid[top:end]))
@@ -82,6 +82,22 @@ def _first_row(cells: Cells, grid: TableGrid) -> int:
     return len(grid) - 1 if counts[-1] else int(np.argmax(counts > 0))
 
 
+def _with_one_header(grid: TableGrid, top: int) -> tuple[TableGrid, int]:
+    """Without a row that numbers the columns, and with the header's second line among the titles."""
+    if top + 2 >= len(grid):
+        return grid, top
+    order = np.arange(len(grid))
+    first, second = grid[top], grid[top + 1]
+    if margins.numbers_columns(first, second):
+        return grid[order != top], top
+    if margins.numbers_columns(second, first) and (first.is_text[0] or not first.is_filled[0]):
+        return grid[order != top + 1], top
+    if margins.continues_header(second, first):
+        order[[top, top + 1]] = top + 1, top
+        return grid[order], top + 1
+    return grid, top
+
+
 def _is_header(row: Cells) -> bool:
     line = grid_of(row)[0]
     if margins.is_worded_header(line) or (not line.is_number.any() and line.is_text.sum() >= _RECORD_WIDTH):
@@ -108,6 +124,9 @@ def _without_summaries(grid: TableGrid) -> TableGrid:
     kept: Flags = np.ones(len(grid), dtype=bool)
     labels = grid.texts[:, :_LABEL_COLUMNS]
     summaries = set(filter(headings.names_summary, set(labels[grid.is_text[:, :_LABEL_COLUMNS]])))
+    # Under a calendar triangle, the word Total often stands just before the last column.
+    for row in np.flatnonzero(~grid.is_filled[:, :_LABEL_COLUMNS].any(axis=1) & grid.is_text.any(axis=1)):
+        kept[row] = not (row and headings.names_summary(grid.texts[row, grid[row].is_filled.argmax()]))
     for column in labels.T if summaries else ():
         marked = np.array([text in summaries for text in column])
         marked[0] &= not margins.is_worded_header(grid[0]) and marked[1:].any()
@@ -123,7 +142,8 @@ def _check_not_header(row: TableGrid) -> None:
         [any(map(str.isdigit, text)) and not headings.is_automatic_name(text) for text in row.texts]
     )
     if figured.sum() >= 2:
-        raise row.refusal(
-            f'"{row.texts[figured][0][:40]}" is not an age in months, quarters or years, like 12, 12m or Q1',
-            figured,
-        )
+        first = row.texts[figured][0]
+        reason = f'"{first[:40]}" is not an age in months, quarters or years, like 12, 12m or Q1'
+        if headings.is_interval(first):
+            reason += "; if these are age-to-age factors, give the triangle of amounts instead"
+        raise row.refusal(reason, figured)

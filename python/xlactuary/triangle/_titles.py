@@ -26,11 +26,16 @@ _DAY = r"(?:\d\d?(?:st|nd|rd|th)? )?"
 _YEAR_STARTS = re.compile(rf"\byears? (?:start\w*|begin\w*|from|commenc\w*) (?:in |on )?{_DAY}({MONTH})")
 _YEAR_ENDS = re.compile(rf"\byears? (?:end\w*|to) (?:in |on )?{_DAY}({MONTH})")
 _YEAR_SPANS = re.compile(rf"\b({MONTH}) ?(?:-|to) ?({MONTH})")
+_MONTH_END = re.compile(
+    rf"(?:({MONTH})\.? (?:2[89]|3[01])(?:st|th)?|(?:2[89]|3[01])(?:st|th)? ({MONTH}))[,:]?"
+)
 _LAST_PERIOD = re.compile(r"\blast period (\d+(?:\.\d+)?) months?\b")
 _ORIGINS = re.compile(r"\b(accident|policy|underwriting|report|origin) (year|half year|quarter|month)s?\b")
 _ABBREVIATED = re.compile(r"(?:^|; )[ap]([yq])(?:$|;)")
 _KINDS: dict[OriginKind, re.Pattern[str]] = {
-    "accident": re.compile(r"\b(acc(ident)?( (year|yr|quarter|half|month|period|date)s?|$|;)|a[yq]\b)"),
+    "accident": re.compile(
+        r"\b(acc(ident)?( (year|yr|quarter|half|month|period|date)s?|$|;)|a[yq]\b|losses were incurred)"
+    ),
     "policy": re.compile(r"\b(policy (year|quarter|month|period|date)s?|inception date|p[yq])\b"),
     "underwriting": re.compile(r"\b(underwriting (year|quarter|month|period|date)s?|uw?y|uw)\b"),
     "report": re.compile(r"\b(report (year|quarter|month)s?|ry)\b"),
@@ -43,6 +48,7 @@ class StatedDate:
     months: int  # how much the words cover: 12 for a year alone, 0 for a day
     is_valuation: bool  # they say so, as "valued at" does
     position: Ints
+    has_year: bool = True  # "as of June 30" has none
 
     def refusal(self, reason: str) -> InputError:
         return cell_error(reason, self.position)
@@ -83,7 +89,7 @@ def read_statements(
         fiscal=names_fiscal_years(worded),
         year_start=_year_start(everything, year_start),
         last_months=float(last[1]) if last else None,
-        date=max(found, key=lambda day: (day.is_valuation, -day.months), default=None),
+        date=max(found, key=lambda day: (day.is_valuation, day.has_year, -day.months), default=None),
     )
 
 
@@ -106,6 +112,13 @@ def _stated_amounts(lines: list[TableGrid], incremental: bool | None) -> str | N
         for place, text in enumerate(line.texts)
         if text
     }
+    names = lines[-1].labels()
+    if incremental is False and "cumulative" not in says and headings.interval_ends(names):
+        raise lines[-1].refusal(
+            "a heading like this suggests increments. If the amounts are incremental, say so (TRIANGLE_READ "
+            'does so for any function); if not, put "Cumulative" in the title or corner cell',
+            [*map(headings.is_interval, names)].index(True),
+        )
     wanted, other = ("incremental", "cumulative") if incremental else ("cumulative", "incremental")
     if other in says and wanted not in says and incremental is not None:
         line, place = says[other]
@@ -140,8 +153,17 @@ def _stated_date(sentence: str, line: TableGrid) -> StatedDate | None:
     if not any(map(str.isdigit, sentence)):
         return None
     position = line.positions[line.is_filled][0]
+    repeated = set(line.texts[line.is_text])
+    if (
+        len(repeated) == 1
+        and not line.is_number.any()
+        and (day := _yearless(repeated.pop().casefold().split()))
+    ):
+        return StatedDate(day, 0, is_valuation=True, position=position, has_year=False)
     for cue in _VALUED.finditer(sentence):
         words = _FILLER.sub("", sentence[cue.end() :]).replace(" of ", " ").split()
+        if day := _yearless(words):
+            return StatedDate(day, 0, is_valuation=True, position=position, has_year=False)
         found = _leading_date(words)
         # "Capped at 25000" holds no date, and "extracted as of 15 January" no valuation.
         if found is None or (cue[0] == "at" and cue.start() and words[0].isdecimal() and len(words[0]) > 2):
@@ -156,6 +178,14 @@ def _stated_date(sentence: str, line: TableGrid) -> StatedDate | None:
         if found is not None and found[1] < 12:
             return StatedDate(*found, is_valuation=False, position=position)
     return None
+
+
+def _yearless(words: list[str]) -> date | None:
+    """The month's end, in some year, if the words begin like "June 30" and no year follows."""
+    match = _MONTH_END.fullmatch(" ".join(words[:2]))
+    if match is None or any(map(str.isdigit, "".join(words[2:3]))):
+        return None
+    return dates.month_end(12 * 2001 + dates.month_number(match[1] or match[2]))
 
 
 def _is_within_month(day: date) -> bool:

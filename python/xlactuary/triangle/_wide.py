@@ -1,19 +1,21 @@
 """Triangles kept with one row an origin and one column an age or a calendar period."""
 
-import re
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
-from xlactuary._base.arrays import Flags, Floats
+from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._tables import totals
-from xlactuary._tables.periods import read_periods
+from xlactuary._tables.periods import Periods, read_periods
+from xlactuary.triangle import _header_checks as checks
 from xlactuary.triangle import _headings as headings
 from xlactuary.triangle import _margins as margins
 from xlactuary.triangle._arrangement import Arrangement, pivot_by_calendar, read_origins
 from xlactuary.triangle._calendar import on_one_calendar, read_valuations
 from xlactuary.triangle._grid import LARGEST_AMOUNT, TableGrid, row_lengths, table_error
 from xlactuary.triangle._headings import Ages, Resemblance
+from xlactuary.triangle._split_periods import joined_periods
 from xlactuary.triangle._titles import Statements
 
 # A total that the triangle's shape already marks out may be further from its sum than one in any other table.
@@ -27,29 +29,32 @@ def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     is_age = ages.numbers < headings.FIRST_YEAR
     is_period = np.array([read_periods([name]) is not None for name in names])
     is_period[0] &= not headings.names_origin(names[0])
+    is_exposure = np.array([headings.names_exposure(name) for name in names])
+    if (is_period & ~is_exposure).sum() > 1:
+        is_period &= ~is_exposure
     by_calendar = is_period.sum() > (is_age & ~is_period).sum()
     chosen = is_period if by_calendar else is_age
     if not chosen.any():
         raise header.refusal("the header has no ages; write them like 12, 12m or Q1", header.is_filled)
     first, last = np.flatnonzero(chosen)[[0, -1]]
+    checks.refuse_second_table(header, body, chosen)
+    if not by_calendar:
+        checks.check_first_lag(header, body, first, ages.numbers[first])
     body = _without_sums(body[body.is_used[:, chosen].any(axis=1)], chosen)
     if not len(body):
         raise table_error("the triangle has a header but no amounts")
-    _check_other_columns(header, body, chosen)
-    for column in range(last + 1, len(names)) if by_calendar else ():
-        if (
-            re.search(r"\d\d", names[column])
-            and not headings.names_summary(names[column])
-            and body.is_number[:, column].any()
-        ):
-            raise header.refusal(
-                "this heading is not a period like those before it; write all as dates, "
-                "or leave the column out",
-                column,
-            )
-    labels = _label_column(body[:, :first], names)
+    checks.check_other_columns(header, body, chosen)
+    if by_calendar:
+        checks.check_later_periods(header[last + 1 :], body[:, last + 1 :])
+    labels, parts = _label_column(body[:, :first], names), body[:, :0]
+    for column, beside in permutations(range(first), 2):
+        if joined := joined_periods(body, names, column, beside):
+            labels, parts = joined[:, column], body[:, beside]
+            break
     if by_calendar or _has_bare_years(header[chosen], labels, body[:, chosen]):
-        return _read_by_calendar(header[chosen], labels, body[:, chosen], said).labelled_by(header[chosen])
+        return _read_by_calendar(header[chosen], labels, body[:, chosen], said).labelled_by(
+            header[chosen], parts
+        )
     if (
         labels is not None
         and margins.is_numbering(ages.numbers[chosen])
@@ -65,12 +70,12 @@ def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     unit = ages.unit or said.unit or headings.stated_unit(names[:first])
     numbers = ages.numbers[chosen]
     if first and len(numbers) > 1 and numbers[0] >= 2 * (numbers[1] - numbers[0]) > 0:
-        _check_not_first_age(header[first - 1 : first], body[:, first - 1])
-    _check_ages(header[chosen], numbers, worded=unit is not None)
-    _check_latest_ages(names, body, chosen, numbers)
+        checks.check_not_first_age(header[first - 1 : first], body[:, first - 1])
+    checks.check_ages(header[chosen], numbers, worded=unit is not None)
+    checks.check_latest_ages(names, body, chosen, numbers)
     found = _layout(labels, Ages(numbers, unit), body[:, chosen]).columns(np.argsort(numbers))
-    _check_order(header[chosen], numbers, found)
-    return found.labelled_by(header[chosen])
+    checks.check_order(header[chosen], numbers, found)
+    return found.labelled_by(header[chosen], parts)
 
 
 def read_without_header(body: TableGrid, said: Statements, label_columns: int) -> Arrangement:
@@ -120,58 +125,6 @@ def _label_column(columns: TableGrid, names: list[str]) -> TableGrid | None:
     return columns[:, max(places, key=merit) if len(places) > 1 else places[0]]
 
 
-def _check_other_columns(header: TableGrid, body: TableGrid, is_age: Flags) -> None:
-    """Columns such as Total or Premium are passed over, but not one that belongs to the triangle."""
-    first, last = np.flatnonzero(is_age)[[0, -1]]
-    counts = body.is_number.sum(axis=0)
-    for column in np.flatnonzero(~is_age & (counts > 0)):
-        if first < column < last or (column > last and 2 * counts[column] <= len(body)):
-            raise header.refusal(
-                "this column of amounts needs an age above it, such as 12, 12m or Q1", column
-            )
-
-
-def _check_not_first_age(heading: TableGrid, column: TableGrid) -> None:
-    """When the ages start late, amounts just before them may be the first age's, under a mistyped heading."""
-    name = heading.labels()[0]
-    labels = headings.names_origin(name) or margins.is_period_column(column)
-    if column.is_number.all() and not labels and not margins.is_numbering(column.numbers):
-        raise heading.refusal("this column of amounts needs an age above it, or should be left out")
-
-
-def _check_ages(header: TableGrid, numbers: Floats, *, worded: bool) -> None:
-    ages = numbers.tolist()
-    for column, age in enumerate(ages):
-        if age in ages[:column]:
-            raise header.refusal("this age comes twice; give one triangle, one column an age", column)
-    if not worded and len(numbers) > 1 and headings.age_resemblance(np.sort(numbers)) == Resemblance.NONE:
-        raise header.refusal(
-            "this row does not run like ages; if it holds amounts, give it an origin, "
-            "and if ages, write them like 12m"
-        )
-
-
-def _check_latest_ages(names: list[str], body: TableGrid, is_age: Flags, ages: Floats) -> None:
-    """A column that gives each origin's age in months must agree with the header."""
-    latest = ages[np.maximum(row_lengths(np.nan_to_num(body.numbers[:, is_age]) != 0), 1) - 1]
-    for column in np.flatnonzero(~is_age).tolist():
-        stated = body.numbers[:, column]
-        if headings.names_age(names[column]) and np.all((stated < latest) & (stated > latest - 12)):
-            raise body.refusal(
-                f"this age disagrees with the header's {latest[0]:g}; leave the column out, and correct the "
-                "header or give last_months to TRIANGLE_READ",
-                (0, column),
-            )
-
-
-def _check_order(header: TableGrid, numbers: Floats, found: Arrangement) -> None:
-    """Ages out of order are put in order, as after a sort as text, unless that tears the triangle."""
-    steps = np.diff(numbers)
-    holes = np.isfinite(found.values).sum(axis=1) < found.lengths
-    if np.any(steps > 0) and np.any(steps < 0) and holes.any():
-        raise header.refusal("this age is larger than the one after it; ages must rise", np.argmax(steps < 0))
-
-
 def _holds_months(labels: TableGrid) -> bool:
     """Whether the first column runs 12, 24, 36, as origins never do."""
     ages = headings.read_ages(labels.labels()).numbers
@@ -196,18 +149,55 @@ def _read_by_calendar(
         raise header.refusal("the periods in the header are not all written in the same way")
     if labels is None:
         raise header.refusal("under calendar periods, the triangle needs a first column of origin periods")
+    if count := _ages_above_a_foot(labels, amounts):
+        return _read_origins_across(header, labels[:count], amounts[:count], said)
     short = read_periods(labels.labels(), bare_years=True)
     are_years = short is not None and short.is_run and bool(amounts.is_filled[:, -1].all())
     are_years = are_years and short is not None and 0 <= valuations.ends.min() - short.starts.min() < 24
     origins, periods = read_origins(labels, bare_years=are_years)
     if periods is None:
         return _read_origins_across(header, labels, amounts, said)
-    periods, valued_at = on_one_calendar(periods, valuations, said, labels)
+    if _is_mirrored(periods, valuations, amounts) and (
+        turned := _valuations_down(header, labels, amounts, said)
+    ):
+        return turned
+    found = _by_calendar(origins, on_one_calendar(periods, valuations, said, labels), amounts)
+    return replace(found, layout="by calendar").labelled_by(labels)
+
+
+def _ages_above_a_foot(labels: TableGrid, amounts: TableGrid) -> int:
+    """How many rows are ages, if longer rows follow them, as payments to date do in the accounts."""
+    is_age = np.isfinite(headings.read_ages(labels.labels()).numbers)
+    count = int(is_age.argmin())
+    if count < 2 or is_age[count:].any() or read_periods(labels[:count].labels(), bare_years=True):
+        return 0
+    return count if amounts.is_filled[count].sum() > amounts.is_filled[count - 1].sum() else 0
+
+
+def _is_mirrored(down: Periods, across: Periods, amounts: TableGrid) -> bool:
+    """Whether the amounts lie only where the row's period is the later, so that the origins are across."""
+    rows, columns = np.nonzero(np.nan_to_num(amounts.numbers))
+    early = across.ends[columns] + across.months * (across.form == "first day") <= down.starts[rows]
+    return bool(early.any() and np.all(down.ends[rows] >= across.starts[columns]))
+
+
+def _valuations_down(
+    header: TableGrid, labels: TableGrid, amounts: TableGrid, said: Statements
+) -> Arrangement | None:
+    valuations = read_valuations(labels.labels(), said, bare_years=True)
+    origins, periods = read_origins(header, bare_years=True)
+    if valuations is None or periods is None:
+        return None
+    found = _by_calendar(origins, on_one_calendar(periods, valuations, said, header), amounts.transposed())
+    return replace(found, layout="origins across").labelled_by(labels)
+
+
+def _by_calendar(origins: list[str], times: tuple[Periods, Ints], amounts: TableGrid) -> Arrangement:
+    periods, valued_at = times
     rows, columns = np.nonzero(amounts.is_used)
-    found = pivot_by_calendar(
+    return pivot_by_calendar(
         [origins[row] for row in rows], periods[rows], valued_at[columns], amounts[rows, columns]
     )
-    return replace(found, layout="by calendar").labelled_by(labels)
 
 
 def _read_origins_across(

@@ -151,6 +151,7 @@ def read_payment_columns(columns: list[Cells], **options: Any) -> TriangleCells:
         if any(map(totals.names_summary, beside)) and not dates.holds_dates(lines[1].take([last])):
             end = last
         heading = lines[0].take(slice(max(start - 1, 0), start)).texts()
+        _refuse_running_totals(amounts.take(slice(max(start - 1, 0), start)).texts(), columns[2])
         lines = [line.take(slice(start, end)) for line in lines]
     triangle = build_triangle(*lines, **options)
     return _shown(_with_headings(triangle, heading, [] if end is None else ["Total row"]), columns[2])
@@ -173,10 +174,17 @@ def _shown(triangle: Triangle, cells: Cells) -> TriangleCells:
     return TriangleCells(triangle, cells)
 
 
+def _refuse_running_totals(headings: list[str], cells: Cells) -> None:
+    if any(re.search(r"(?<!non )\b(cum|cumulative|to date|[iy]td)\b", words(name)) for name in headings):
+        raise cells.error(
+            "a heading says that the amounts are cumulative; give each payment by itself, or give totals by "
+            "origin and valuation date to TRIANGLE_READ"
+        )
+
+
 def _payment_columns(found: tables.Table, cells: Cells) -> list[int]:
     names = [words(heading) for heading in found.header or []]
-    if any(re.search(r"\b(cumulative|to date|itd)\b", name) for name in names):
-        raise cells.error("a heading says that the amounts are cumulative; give each payment by itself")
+    _refuse_running_totals(names, cells)
     places = []
     for what, forms in _PAYMENT_COLUMNS.items():
         matches = ([place for place, name in enumerate(names) if re.search(form, name)] for form in forms)
