@@ -6,7 +6,8 @@ import pytest
 
 from xlactuary import InputError
 from xlactuary._tables.cell_kinds import Kind
-from xlactuary._tables.cells import Anchor, Cells, keyword, locate
+from xlactuary._tables.cells import Cells, keyword, locate
+from xlactuary._tables.places import Anchor
 from xlactuary._tables.tables import sample, sequence, table
 
 

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
 from xlactuary._tables.dates import month_end, read_date, read_dates
 from xlactuary._tables.periods import read_periods, read_times
+from xlactuary._tables.places import Anchor
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from scipy import optimize, stats
 
 from xlactuary import InputError
 from xlactuary import distributions as named
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.aggregate import CompoundTotal
 from xlactuary.distributions import compare_severities, fit_severity
 from xlactuary.excel.report import reporting

@@ -3,7 +3,8 @@ import pytest
 
 from xlactuary import InputError
 from xlactuary._base import cache
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.declaration import OPTIONAL, to_cells, worksheet_function
 
 

@@ -244,3 +244,14 @@ def describe(cell: object, kind: int) -> str:
             return "holds a date, not a number"
         case _:
             return f'holds the text "{shown}", not a number'
+
+
+def as_label(cell: object) -> str:
+    """A cell as text, much as Excel shows it."""
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, date):
+        return cell.isoformat().removesuffix("T00:00:00")
+    return str(cell).upper() if isinstance(cell, bool | np.bool_) else str(cell).strip()

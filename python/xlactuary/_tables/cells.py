@@ -5,8 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any, Protocol, overload
 
 import numpy as np
@@ -14,14 +13,14 @@ from numpy.typing import NDArray
 
 from xlactuary._base.arrays import Flags, Floats, Ints
 from xlactuary._base.errors import InputError
-from xlactuary._tables.cell_kinds import Contents, Kind, Objects, Stored, describe, read_contents
+from xlactuary._tables.cell_kinds import Contents, Kind, Objects, Stored, as_label, describe, read_contents
 from xlactuary._tables.frames import frame_margins, is_frame
 from xlactuary._tables.number_text import DecimalMark, tidy_text
+from xlactuary._tables.places import Anchor, Selection, as_slice, place_in_words
 
 Value = float | int | str | bool | datetime | None
 Rows = list[list[Value]]
 Index = int | tuple[int, int] | None
-Selection = slice | Sequence[int] | Ints | Flags
 
 _SPACES = re.compile(r"[\s_]+")
 _EVERY = slice(None)
@@ -34,28 +33,6 @@ class CellError(InputError):
 
 class KindError(CellError):
     """A cell of the wrong kind, such as text for a number. Excel shows #VALUE! for it, not #NUM!."""
-
-
-@dataclass(frozen=True)
-class Anchor:
-    """Where a block's top left cell is, counted from 1."""
-
-    sheet: str
-    row: int
-    column: int
-
-    def address(self, first: tuple[int, int], last: tuple[int, int]) -> str:
-        corners = dict.fromkeys(
-            f"{column_letters(self.column + column)}{self.row + row}" for row, column in (first, last)
-        )
-        sheet = self.sheet if re.fullmatch(r"[\w.]+", self.sheet) else f"'{self.sheet}'"
-        return f"{sheet}!{':'.join(corners)}"
-
-
-def column_letters(column: int) -> str:
-    """1 is A and 27 is AA."""
-    before, last = divmod(column - 1, 26)
-    return (column_letters(before) if before else "") + chr(ord("A") + last)
 
 
 class Cells:
@@ -101,7 +78,7 @@ class Cells:
         return part
 
     def take(self, rows: Selection = _EVERY, columns: Selection = _EVERY) -> "Cells":
-        down, across = _as_slice(rows, self.shape[0]), _as_slice(columns, self.shape[1])
+        down, across = as_slice(rows, self.shape[0]), as_slice(columns, self.shape[1])
         return self._part(lambda array: array[:, across][down, :])
 
     def column(self, index: int) -> "Cells":
@@ -163,13 +140,7 @@ class Cells:
             row, column = index if isinstance(index, tuple) else divmod(index, max(self.shape[1], 1))
             if 0 <= row < self.shape[0] and 0 <= column < self.shape[1]:
                 rows, columns = rows[row, column], columns[row, column]
-        if rows.size == 0:
-            return self.name
-        first, last = (int(rows.min()), int(columns.min())), (int(rows.max()), int(columns.max()))
-        if self.anchor is not None:
-            return f"{self.name} ({self.anchor.address(first, last)})"
-        axes = zip(("row", "column"), first, last, self._source_shape, strict=True)
-        return self.name + "".join(f", {axis} {a + 1}" for axis, a, b, size in axes if a == b and size > 1)
+        return self.name + place_in_words(rows, columns, self.anchor, self._source_shape)
 
     def error(self, reason: str, index: Index = None) -> InputError:
         return CellError(f"{self.where(index)}: {reason}")
@@ -219,7 +190,7 @@ class Cells:
     def texts(self) -> list[str]:
         """As `labels`, for a caller that deals with error values itself."""
         cells = self.raw.ravel().tolist()
-        return list(map(str.strip if set(map(type, cells)) == {str} else _label, cells))
+        return list(map(str.strip if set(map(type, cells)) == {str} else as_label, cells))
 
     def _plain_number(self) -> float | None:
         value = self._value
@@ -285,36 +256,9 @@ def as_cells(value: object, name: str) -> Cells:
     return value if isinstance(value, Cells) else Cells(value, name)
 
 
-def _as_slice(chosen: Selection, size: int) -> Selection:
-    """Neighbouring rows or columns as a slice, which NumPy takes without a copy."""
-    if isinstance(chosen, slice):
-        return chosen
-    places = np.asarray(chosen)
-    if places.dtype == bool:
-        if places.shape != (size,):
-            return chosen
-        first = int(places.argmax()) if size else 0
-        end = first + np.count_nonzero(places)
-        return slice(first, end) if places[first:end].all() else chosen
-    if places.ndim != 1 or not places.size or not 0 <= places[0] == places[-1] - len(places) + 1:
-        return chosen
-    neighbours = places[-1] < size and (len(places) < 3 or np.all(places[1:] > places[:-1]))
-    return slice(int(places[0]), int(places[-1]) + 1) if neighbours else chosen
-
-
 def keyword(text: str) -> str:
     """Text in the form in which options and headers are compared."""
     return _SPACES.sub(" ", unicodedata.normalize("NFKC", tidy_text(text))).casefold()
-
-
-def _label(cell: object) -> str:
-    if cell is None:
-        return ""
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    if isinstance(cell, date):
-        return cell.isoformat().removesuffix("T00:00:00")
-    return str(cell).upper() if isinstance(cell, bool | np.bool_) else str(cell).strip()
 
 
 class Locator(Protocol):

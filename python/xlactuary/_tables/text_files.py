@@ -9,8 +9,9 @@ from datetime import date
 
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS
-from xlactuary._tables.cells import Anchor, Cells, Value
+from xlactuary._tables.cells import Cells, Value
 from xlactuary._tables.delimited_text import split_table
+from xlactuary._tables.places import Anchor
 
 MAX_TEXT_BYTES = 20 * MAX_CELLS
 

@@ -3,7 +3,8 @@ import pytest
 
 from tests.support.data import rows
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.convolution import Distribution
 from xlactuary.excel.ranges.distributions import distribution_rows, read_distribution, refuse_negative_amounts
 

@@ -1,7 +1,8 @@
 import pytest
 
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.distributions import (
     Exponential,
     Gamma,

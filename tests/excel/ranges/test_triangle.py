@@ -1,7 +1,8 @@
 import pytest
 
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells, locate
+from xlactuary._tables.cells import Cells, locate
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.ranges.triangle import read_triangle_cells
 
 

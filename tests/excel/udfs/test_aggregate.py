@@ -3,7 +3,8 @@ import math
 import pytest
 
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.aggregate import _windows
 from xlactuary.excel.udfs import AGG_INV, AGG_LAYER, AGG_LAYER_STATS, AGG_TAIL, AGG_TVAR, DIST_SUM
 

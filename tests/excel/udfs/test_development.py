@@ -2,7 +2,8 @@ import pytest
 
 from tests.support.data import rows
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.report import reporting
 from xlactuary.excel.udfs import DEV_FACTORS, DEV_RATIOS, DEV_TAIL, DEV_ULTIMATE, RESERVE_MACK
 

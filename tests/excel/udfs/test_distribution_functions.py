@@ -1,7 +1,8 @@
 import pytest
 
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.udfs import DIST_CDF, DIST_COMBINE, DIST_INV, DIST_STATS, DIST_SUM
 
 DIE = [1, 2, 3, 4, 5, 6]

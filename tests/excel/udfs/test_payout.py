@@ -5,7 +5,8 @@ import pytest
 
 from tests.support.data import case_path, rows
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.excel import udfs
 from xlactuary.excel.report import reporting
 

@@ -4,7 +4,8 @@ import pytest
 from tests.support.data import rows
 from xlactuary import InputError
 from xlactuary._base.cache import forget
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.convolution import _fft, _fine
 from xlactuary.excel.report import reporting
 from xlactuary.excel.udfs import (

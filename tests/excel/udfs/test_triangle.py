@@ -2,7 +2,8 @@ import pytest
 
 from tests.support import data
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor, Cells
+from xlactuary._tables.cells import Cells
+from xlactuary._tables.places import Anchor
 from xlactuary.excel import udfs
 from xlactuary.excel.declaration import ExampleResult, ExampleTable
 from xlactuary.excel.ranges.triangle import read_payments_cells

@@ -13,9 +13,10 @@ from typing import Any
 
 from xlactuary import __version__
 from xlactuary._base.errors import InputError
-from xlactuary._tables.cells import Anchor, Cells, KindError, Rows, Value
+from xlactuary._tables.cells import Cells, KindError, Rows, Value
 from xlactuary._tables.float_rows import float_rows
 from xlactuary._tables.number_text import DecimalMark
+from xlactuary._tables.places import Anchor
 from xlactuary.excel import udfs
 from xlactuary.excel.addin.loading import load_xlwings
 from xlactuary.excel.hosts.com_values import from_excel, to_excel

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from xlactuary._base.errors import InputError
-from xlactuary._tables.cells import Anchor, Cells, Value
+from xlactuary._tables.cells import Cells, Value
 from xlactuary._tables.number_text import DecimalMark
+from xlactuary._tables.places import Anchor
 
 
 class RangeError(InputError):

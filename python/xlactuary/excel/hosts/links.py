@@ -7,7 +7,8 @@ from functools import cached_property, reduce
 from typing import Any, TypeVar
 
 from xlactuary._base.errors import InputError
-from xlactuary._tables.cells import Rows, Value, column_letters
+from xlactuary._tables.cells import Rows, Value
+from xlactuary._tables.places import column_letters
 from xlactuary.excel.hosts.book import Block
 from xlactuary.excel.hosts.com_values import COM_ERROR, as_rows, from_excel
 

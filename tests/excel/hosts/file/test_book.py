@@ -21,7 +21,7 @@ from tests.support.books import (
     with_cells,
 )
 from xlactuary import InputError
-from xlactuary._tables.cells import Anchor
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.hosts.file import FileBook
 
 BLOCK = {"block": "Data!$B$2:$C$4"}

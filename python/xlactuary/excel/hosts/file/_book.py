@@ -13,8 +13,9 @@ import numpy as np
 from xlactuary._base.atomic import write_atomically
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_CELLS, check_limit
-from xlactuary._tables.cells import Anchor, Cells, Rows, Value
+from xlactuary._tables.cells import Cells, Rows, Value
 from xlactuary._tables.number_text import DecimalMark
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry, Lines, Piece, RangeError
 from xlactuary.excel.hosts.file import _xml
 from xlactuary.excel.hosts.file._calculation import Calculation

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import Generic, TypeVar
 
-from xlactuary._tables.cells import Anchor
+from xlactuary._tables.places import Anchor
 from xlactuary.excel.hosts.file._pyopenvba import MAX_COLUMN, MAX_ROW, Area, CellKey, RangeRef, column_letter
 
 Item = TypeVar("Item")
