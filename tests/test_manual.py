@@ -1,4 +1,5 @@
 import doctest
+import math
 import re
 
 import pytest
@@ -39,4 +40,11 @@ def test_the_python_examples_run(page):
         if ">>>" not in code:
             exec(code, {})
         example = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
-        assert doctest.DocTestRunner().run(example).failed == 0
+        assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example).failed == 0
+
+
+def test_the_trial_function_of_the_architecture_page_gives_the_prediction_interval():
+    (code,) = examples(ROOT / "docs" / "architecture.md")
+    exec(code, declared := {})
+    # Student's t with 3 degrees of freedom is 2.353363 at 95%, and z_eff is that times sqrt(6 / 3).
+    assert declared["NEXT_CLAIM"](0.95, 7, 1, 5) == pytest.approx(math.exp(7 + 2.353363 * 2**0.5), rel=1e-6)

@@ -1,8 +1,13 @@
 """Actuarial methods for Excel and for Python. Each topic is loaded when it is first used.
 
+Reserves: `review` for a whole review, and `triangle`, `development`, `reserve` and `payout` for its parts.
+Pricing: `credibility`, `trend`, `distributions` and `aggregate`. Tools: `convolution` and `zeff`.
+Bad input raises `InputError`.
+
 >>> import xlactuary
->>> round(float(xlactuary.zeff.quantile(0.999, 5)), 4)
-14.4455
+>>> paid = [["Year", 12, 24, 36], [2023, 100, 150, 165], [2024, 100, 130], [2025, 90]]
+>>> xlactuary.review.review_reserve(paid).to_frame()["Unpaid"].round(1).to_dict()
+{'2023': 0.0, '2024': 13.0, '2025': 48.6}
 """
 
 import importlib

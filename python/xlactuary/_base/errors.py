@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used, or a result that cannot be had to its stated accuracy.
+    """Input that cannot be used, or a result that cannot be computed to its stated accuracy.
 
     `argument` and `index` (from zero) say which value is at fault, so that a spreadsheet can name the cell.
     """
