@@ -176,6 +176,19 @@ def test_probabilities_are_not_claims():
         DIST_FIT([[100, 0.5], [200, 0.25], [900, 0.25]])
 
 
+def test_a_frames_own_limits_and_repeated_claims():
+    """An exponential's mean is the total excess over the number of uncapped claims: 1,100 / 4."""
+    run = pd.DataFrame(
+        {"Claim No": list("ABCDD"), "Loss": [150, 200, 300, 450, 500], "Limit": [900] * 4 + [500]}
+    )
+    fit = fit_severity(run, "exponential", column="Loss", threshold=100, limit="limit")
+    assert fit.distribution.mean == pytest.approx(275)
+    assert "repeats D," in fit.warnings[0]
+    assert "repeats D," in compare_severities(run, column="Loss").warnings[0]
+    with pytest.raises(InputError, match=r'threshold.*no other column headed "Retention"'):
+        fit_severity(run, column="Loss", threshold="Retention")
+
+
 def test_when_a_fit_is_questioned():
     def doubts(claims, family="exponential"):
         return " ".join(fit_severity(claims, family).warnings)

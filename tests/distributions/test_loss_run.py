@@ -87,7 +87,7 @@ def test_labels_beside_the_amounts_are_recognized(value):
         (table("Year,Losses,Claim count", range(2019, 2024), LOSSES, [4, 1, 9, 5, 2]), "totals of several"),
         (table("Total paid,Claim count", LOSSES, [4, 1, 9, 5, 2]), "totals of several"),
         (table("", ["0-100", "100-500", "over 500"], [5, 3, 1]), "may not be claim amounts"),
-        (table("", ["gamma", "shape", "scale"], [None, 2, 500]), "may not be claim amounts"),
+        (table("", ["gamma", "shape", "scale"], [None, 2, 500]), "a named distribution cannot be used"),
         (table("Band,Count", ["0-100", "100-500"], [5, 3]), "no column of amounts"),
         (table("Return period,Loss", [10, 50, 100], [5, 30, 70]), "cumulative"),
         (table("Statistic,Value", ["mean", "sd", "maximum"], [5, 3, 90]), "may not be claim amounts"),

@@ -5,7 +5,7 @@ highest trended value the early years' claims are missing, so only the claims ab
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,7 +60,7 @@ def trended_claims(
 ) -> TrendedClaims:
     """`threshold` and `limit` are in the money of each claim's own date, and `fit_above` is after trend."""
     # Nil claims are no fault if they are to be left out.
-    observe(amounts, np.where(amounts > 0, counts, 0) if fit_above else counts, threshold, limit)
+    given = observe(amounts, np.where(amounts > 0, counts, 0) if fit_above else counts, threshold, limit)
     factors, complete = np.ones(amounts.size), threshold
     if trending and trending.rate:
         factors = trending.factors(trending.times)
@@ -78,7 +78,9 @@ def trended_claims(
     counts = np.where(amounts >= lowest, counts, 0)
     if not counts.any():
         raise InputError(f"no claim is above {in_words(lowest)} after trend", argument="claims")
-    return TrendedClaims(amounts, counts, lowest, observe(amounts, counts, lowest, limits))
+    # Trend scatters the claims that heap at a cap, so only the amounts as given can show one.
+    observed = replace(observe(amounts, counts, lowest, limits), warnings=given.warnings)
+    return TrendedClaims(amounts, counts, lowest, observed)
 
 
 def _rounded_up(amount: float) -> float:

@@ -63,6 +63,8 @@ _MAYBE_WEIGHT = re.compile(
     r"|[fnpwy%#]|[fp] x|no|number|claims|policies|risks|lives|members|cases|obs|observations|share|percent"
     r"|chance|likelihood|proportion"
 )
+# A policy's number or a code may well repeat.
+_CLAIM_NUMBER = re.compile(r"(claim|clm|loss|file|occurrence) ?(number|num|nbr|nr|no|id|#|ref|reference)")
 _CLAIM_LABEL = re.compile(
     r"(?!.*\b(to|over|under|up|above|below)\b)([a-z]{1,8}\W{0,2}\d[\w/-]*|\d+[a-z]{2}\d+)"
 )
@@ -79,6 +81,10 @@ class LossColumn:
     def values(self) -> Floats:
         numbers = self.cells.known_numbers()[:, 0]
         return numbers[np.isfinite(numbers)]
+
+    @property
+    def identifies_claims(self) -> bool:
+        return bool(_CLAIM_NUMBER.fullmatch(_words(self.heading)))
 
     @property
     def may_be_weights(self) -> bool:

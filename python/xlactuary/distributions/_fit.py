@@ -14,7 +14,7 @@ from xlactuary._base.results import Result
 from xlactuary.distributions._base import in_words
 from xlactuary.distributions._forms import family_named
 from xlactuary.distributions._likelihood import SEARCHES, Likelihood, ObservedClaims
-from xlactuary.distributions._observations import claims_of, observe, product_limit
+from xlactuary.distributions._observations import observe_run, product_limit
 from xlactuary.distributions._size import Size
 
 BEST = "best"
@@ -26,7 +26,6 @@ _NO_MEAN = "has no mean"
 
 # These trade false alarms against missed ones. test_fit.py has a case on each side of each.
 _FEW_CLAIMS = 20
-_FEWEST_AT_A_CAP = 3
 _CLEAR_LEAD, _DECISIVE_LEAD = 2.0, 10.0  # in AIC: a likelihood 2.7 and 148 times as high
 # Kolmogorov's 1% point, over the root of the number of claims. A gap under 2% passes however many they are.
 _LARGEST_GAP, _HARMLESS_GAP = 1.63, 0.02
@@ -111,6 +110,11 @@ class SeverityComparison(Result):
             raise InputError(fault, argument="claims")
         return SeverityFit(**{**vars(chosen), "warnings": (*chosen.warnings, f"T{fault[1:]}.")})
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs a look in the claims themselves. Each fit has these, and any of its own."""
+        return self._observed.warnings
+
     def observed_sf(self, x: ArrayLike) -> Floats:
         """The share of the reported claims that are above `x`, by Kaplan and Meier's product limit."""
         amounts, shares = product_limit(self._observed)
@@ -142,8 +146,9 @@ def fit_severity(
     Args:
         claims: Whole claim amounts, from the ground up: a list, a Series, or a loss run as a DataFrame.
         family: A severity of `FAMILIES`, or "best" for the ground-up family with the lowest AIC.
-        threshold: Smaller claims were never reported. One amount, or one for each claim.
-        limit: A claim this large is known only to be at least so large. One amount, or one for each claim.
+        threshold: Smaller claims were never reported. One amount, one for each claim, or the heading
+            of their column.
+        limit: A claim this large is known only to be at least so large. It is given like the threshold.
         column: The heading of the amounts, where the loss run has several columns of money.
 
     Returns:
@@ -155,7 +160,7 @@ def fit_severity(
     (525, 625)
     """
     name = checked_family(family)
-    observed = observe(*claims_of(claims, column), threshold, limit)
+    observed = observe_run(claims, column, threshold, limit)
     return compare(observed, COMPARED if name == BEST else (name,)).choose(name, ground_up=True)
 
 
@@ -173,7 +178,7 @@ def compare_severities(
     >>> compare_severities([120, 300, 310, 450, 700, 980, 1500, 4000]).choose("lognormal").family
     'lognormal'
     """
-    return compare(observe(*claims_of(claims, column), threshold, limit), COMPARED)
+    return compare(observe_run(claims, column, threshold, limit), COMPARED)
 
 
 def checked_family(family: str) -> str:
@@ -247,14 +252,9 @@ def _largest_gap(observed: ObservedClaims, size: Size) -> float:
 
 
 def _doubts(observed: ObservedClaims, family: str, gap: float) -> tuple[str, ...]:
-    exact, doubts = observed.exact, []
+    exact, doubts = observed.exact, [*observed.warnings]
     if exact.counts.sum() < _FEW_CLAIMS:
         doubts.append(f"Only {in_words(exact.counts.sum())} uncapped claims: the fit is very uncertain.")
-    if exact.counts[-1] >= max(_FEWEST_AT_A_CAP, 2 * exact.counts[-2]) and not observed.capped.counts.size:
-        doubts.append(
-            f"{in_words(exact.counts[-1])} claims are exactly {in_words(exact.amounts[-1])}, the largest. "
-            "If they were capped, give that limit, or the tail is understated."
-        )
     if gap > max(_LARGEST_GAP / math.sqrt(observed.count), _HARMLESS_GAP):
         doubts.append(
             f"The {family} misses the claims' own distribution by up to {gap:.0%}, which is beyond chance. "

@@ -55,6 +55,7 @@ FORMS: dict[str, tuple[Form, ...]] = {
         _form("mean/mu sd", lambda mean, sd: NegativeBinomial(mean, sd**2)),
         _form("r beta", lambda r, beta: NegativeBinomial(r * beta, r * beta * (1 + beta))),
         _form("mean/mu contagion", lambda mean, c: NegativeBinomial(mean, mean * (1 + c * mean))),
+        _form("mean/mu vmr", lambda mean, ratio: NegativeBinomial(mean, mean * ratio)),
     ),
     "binomial": (_form("n/m/trials/risks/size p/q/probability/prob", Binomial),),
     "normal": (
@@ -110,6 +111,7 @@ _SYNONYMS = {
         "mean": "average avg expected expectedvalue expectedcount expectedclaims",
         "sd": "standarddeviation standarddev stdev stddev std",
         "variance": "var",
+        "vmr": "variance/mean var/mean varianceovermean variancetomean variancetomeanratio",
         "cv": "coefficientofvariation",
         "alpha": "\u03b1",
         "beta": "\u03b2",

@@ -60,12 +60,16 @@ class Tally:
 
 @dataclass(frozen=True)
 class ObservedClaims:
-    """The claims under their limits, the limits of the rest, and the thresholds above zero."""
+    """The claims under their limits, the limits of the rest, and the thresholds above zero.
+
+    `warnings` are about the loss run as it was given, and so hold for every family.
+    """
 
     exact: Tally
     capped: Tally
     thresholds: Tally
     lowest_threshold: float
+    warnings: tuple[str, ...] = ()
 
     @property
     def count(self) -> float:

@@ -1,11 +1,13 @@
 """The one reader of claims: a loss run, a sample, or amounts beside their probabilities, counts or rates."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlactuary._base.arrays import Floats
+from xlactuary._base.errors import InputError
 from xlactuary._tables import tables, totals
 from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, keyword
@@ -38,6 +40,29 @@ class ClaimTable:
     heading: str = ""
     others: tuple[LossColumn, ...] = ()
     whole: Cells | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A claim on several rows is counted several times, or in parts."""
+        for column in self.others if self.weights is None else ():
+            if column.identifies_claims:
+                rows = Counter(filter(None, column.cells.texts()))
+                if repeated := [number for number, count in rows.items() if count > 1]:
+                    more = f" and {len(repeated) - 1:,} more" if len(repeated) > 1 else ""
+                    return (
+                        f'"{column.heading[:40]}" repeats {repeated[0][:40]}{more}, but each row is taken as '
+                        "a claim of its own. Keep one valuation of each claim, and add up its parts.",
+                    )
+        return ()
+
+    def column_headed(self, heading: str, argument: str) -> LossColumn:
+        """One of the other columns. An error is laid to `argument`."""
+        for column in self.others:
+            if keyword(column.heading) == keyword(heading):
+                return column
+        others = ", ".join(column.heading for column in self.others if column.heading) or "none"
+        reason = f'the loss run has no other column headed "{heading[:40]}"; it has: {others}'
+        raise InputError(reason, argument=argument)
 
     @property
     def source(self) -> str:
@@ -147,7 +172,8 @@ def _chosen(cells: Cells, found: tables.Table, columns: list[LossColumn], headin
     place = found.find(heading)
     if place is None:
         there = f"its headings are {_listed(columns)}" if found.header else "it has no row of headings"
-        raise cells.error(f'has no column headed "{heading[:40]}"; {there}')
+        remedy = ". To use a sum, give it a column of its own" if re.search(r"[+&]", heading) else ""
+        raise cells.error(f'has no column headed "{heading[:40]}"; {there}{remedy}')
     if sum(keyword(column.heading) == keyword(columns[place].heading) for column in columns) > 1:
         raise cells.error(f'has two columns headed "{heading[:40]}"; rename one')
     if columns[place].meaning in LABELS and columns[place].cells.filled.any():

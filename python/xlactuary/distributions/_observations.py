@@ -1,6 +1,7 @@
 """Checking claims against their thresholds and limits, and Kaplan and Meier's estimate from them."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from xlactuary.distributions._loss_run import ClaimTable, read_claim_table, weig
 
 # A trended claim and its trended limit can differ by this much.
 _ROUNDING = 1e-12
+# Fewer would question chance ties, and more would miss a cap. See test_when_a_fit_is_questioned.
+_FEWEST_AT_A_CAP = 3
 
 
 def counted_claims(table: ClaimTable) -> tuple[Floats, Floats]:
@@ -31,12 +34,21 @@ def counted_claims(table: ClaimTable) -> tuple[Floats, Floats]:
     return amounts, counts
 
 
-def claims_of(claims: Any, column: str | None) -> tuple[Floats, Floats]:
+def observe_run(
+    claims: Any, column: str | None, threshold: ArrayLike, limit: ArrayLike | None
+) -> ObservedClaims:
+    """Claims as Python users give them. With a loss run, `threshold` and `limit` may be its headings."""
     if column is None and isinstance(claims, np.ndarray) and claims.ndim == 1:
-        return as_vector(claims, "claims"), np.ones(claims.size)
+        return observe(as_vector(claims, "claims"), np.ones(claims.size), threshold, limit)
     if column is None and isinstance(claims, list | tuple) and all(map(np.isscalar, claims)):
         claims = [[claim] for claim in claims]
-    return counted_claims(read_claim_table(Cells(claims, "claims"), column))
+    table = read_claim_table(Cells(claims, "claims"), column)
+    if isinstance(threshold, str):
+        threshold = table.column_headed(threshold, "threshold").cells.vector()
+    if isinstance(limit, str):
+        limit = table.column_headed(limit, "limit").cells.vector()
+    observed = observe(*counted_claims(table), threshold, limit)
+    return replace(observed, warnings=(*table.warnings, *observed.warnings))
 
 
 def observe(amounts: Floats, counts: Floats, threshold: ArrayLike, limit: ArrayLike | None) -> ObservedClaims:
@@ -50,18 +62,40 @@ def observe(amounts: Floats, counts: Floats, threshold: ArrayLike, limit: ArrayL
     refuse(used & ~usable, "a claim must be above zero, and under 1E+30; leave out nil claims", "claims")
     if (under := used & (amounts < low * (1 - _ROUNDING))).any():
         claim, least = in_words(amounts[under][0]), in_words(low[under][0])
-        remedy = "give whole claims, not their excess, and leave out those under it"
+        rows = f" ({under.sum():,} rows)" if under.sum() > 1 else ""
+        remedy = f"give whole claims, not their excess, and leave out those under it{rows}"
         refuse(under, f"the claim of {claim} is under the threshold of {least}; {remedy}", "claims")
     capped = used & (amounts >= high * (1 - _ROUNDING))
     exact, truncated = used & ~capped, used & (low > 0)
     if not exact.any():
         fault = "every claim is at the limit, so their sizes are unknown" if used.any() else "has no claims"
         raise InputError(fault, argument="claims")
+    uncapped, beyond = Tally.of(amounts[exact], counts[exact]), used & (amounts > high * (1 + _ROUNDING))
     return ObservedClaims(
-        Tally.of(amounts[exact], counts[exact]),
+        uncapped,
         Tally.of(high[capped], counts[capped]),
         Tally.of(low[truncated], counts[truncated]),
         float(low[used].min()),
+        _past_the_cap(amounts[beyond], counts[beyond]) if capped.any() else _unstated_cap(uncapped),
+    )
+
+
+def _past_the_cap(amounts: Floats, counts: Floats) -> tuple[str, ...]:
+    if not amounts.size:
+        return ()
+    return (
+        f"The limit is passed by {in_words(counts.sum())} of the claims, up to {in_words(amounts.max())}. "
+        "The fit takes them only to be at least the limit. Give the limit at which the amounts were capped, "
+        "with any expenses that they include, or none if they were not.",
+    )
+
+
+def _unstated_cap(claims: Tally) -> tuple[str, ...]:
+    if claims.counts.size < 2 or claims.counts[-1] < max(_FEWEST_AT_A_CAP, 2 * claims.counts[-2]):
+        return ()
+    return (
+        f"{in_words(claims.counts[-1])} claims are exactly {in_words(claims.amounts[-1])}, the largest. "
+        "If they were capped, give that limit, or the tail is understated.",
     )
 
 

@@ -14,6 +14,8 @@ from xlactuary.excel.report import reporting
 from xlactuary.excel.templates.example_data import example_rows
 
 HEADER, *CLAIMS = example_rows("large_claims")
+CAPPED_LOWER = [HEADER, *([*claim[:3], min(claim[3], 1e6)] for claim in CLAIMS)]
+EARLIER, LATEST = ([claim for claim in CLAIMS if (claim[1] > "2025") == late] for late in (False, True))
 
 
 def book_with(**inputs):
@@ -127,6 +129,11 @@ def test_parameters_copied_from_the_fit_give_its_answer(model_with, family):
     [
         ({"first_date": 2014}, "no claims in 2.0 years"),
         ({"claim_threshold": None}, "misses|more likely"),
+        ({"claim_limit": None, "loss_run": CAPPED_LOWER}, "claims are exactly 1,000,000"),
+        ({"claim_limit": 1e6}, "limit is passed by"),
+        ({"loss_run": [HEADER, *CLAIMS, *CLAIMS[:3]]}, "repeats GL16-001 and 2 more"),
+        ({"loss_run": [HEADER, *EARLIER, *LATEST[:3]]}, "not yet reported"),
+        ({"frequency": [["poisson", 17.7]]}, "13.5 of those a year, out of 17.7"),
         ({"fit_family": "exponential"}, "more likely"),
         ({"severity": [["lognormal", 11, 1]]}, "used only above"),
         ({"severity": "table", "severity_table": [[100], [2e5]]}, "has smaller ones"),
@@ -139,8 +146,29 @@ def test_what_needs_a_look(model_with, changes, words):
 
 
 @pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"frequency": [["poisson", 15]]},
+        {"loss_run": [HEADER, *EARLIER, *LATEST[:3]], "exposure_factor": 1},
+        {"loss_run": [[*HEADER, "Policy number"], *([*claim, "P1"] for claim in CLAIMS)]},
+    ],
+)
+def test_what_needs_no_look(model_with, changes):
+    with reporting() as report:
+        model_with(**changes)
+    assert report.warnings == []
+
+
+def test_the_frequency_shows_its_exposure_factor(model_with):
+    assert model_with(exposure_factor=1.2).frequency_line.endswith("from the loss run times 1.2).")
+
+
+@pytest.mark.parametrize(
     ("changes", "words"),
     [
+        ({"amount_column": "Paid + Incurred"}, "a column of its own"),
+        ({"claim_limit": "Cap"}, 'claim_limit.*no other column headed "Cap"'),
         ({"amount_column": None}, '"Paid" and "Incurred" could each be'),
         ({"amount_column": "Gross"}, 'no column headed "Gross".*"Incurred"'),
         ({"amount_column": "Date of loss"}, "not amounts"),

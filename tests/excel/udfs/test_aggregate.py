@@ -6,6 +6,7 @@ from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary._tables.places import Anchor
 from xlactuary.aggregate import _windows
+from xlactuary.excel.report import reporting
 from xlactuary.excel.udfs import AGG_INV, AGG_LAYER, AGG_LAYER_STATS, AGG_TAIL, AGG_TVAR, DIST_SUM
 
 POISSON, LOGNORMAL = [["poisson", 10]], [["lognormal", 7, 1]]
@@ -66,6 +67,37 @@ def test_a_blank_width_is_unlimited():
     )
 
 
+@pytest.mark.parametrize(
+    ("basis", "label"),
+    [(None, "year's total"), ("Year's total", "year's total"), ("per occurrence", "each claim")],
+)
+def test_the_heading_says_what_the_layers_apply_to(basis, label):
+    assert AGG_LAYER_STATS(1, 1, ONE_CLAIM, [[1], [2]], None, None, basis)[0][0] == f"Attachment ({label})"
+
+
+@pytest.mark.parametrize(
+    ("layer", "severity", "terms", "words"),
+    [
+        ((40, 50), [["name", "mean", "above"], ["exponential", 90, 50]], (None, None, "claim"), "under 50"),
+        ((40, 50), [["pareto1", 2, 50]], (None, None, "claim"), "under 50"),
+        ((40, 50), [["pareto1", 2, 50]], (None, 10, "claim"), None),
+        ((100, None), LOGNORMAL, (100, None, "claim"), "above 100, the limit"),
+        ((60, 50), LOGNORMAL, (100, None, "claim"), "above 100, the limit"),
+        ((50, 50), LOGNORMAL, (100, None, "claim"), None),
+        ((50, 51), [[40], [100]], (None, None, "claim"), "above 100, the largest"),
+        ((50, 50), [[40], [100]], (None, None, "claim"), None),
+        ((50, 51), [[40, 0.5], [100, 0.5]], (None, None, "claim"), None),
+        # A Poisson with mean 10 reaches 3 with probability 0.9972, and 4 with 0.9897.
+        ((1, 2), 1, (), "nearly every year"),
+        ((1, 3), 1, (), None),
+    ],
+)
+def test_layers_that_need_a_look(layer, severity, terms, words):
+    with reporting() as report:
+        AGG_LAYER_STATS(*layer, POISSON, severity, *terms)
+    assert [words in warning for warning in report.warnings] == [True] * bool(words)
+
+
 def test_a_negbin_labelled_r_and_beta():
     """By the series over the count, the 99% quantile is 74.99."""
     frequency = [["name", "r", "beta"], ["negbin", 3, 4]]
@@ -99,6 +131,8 @@ def test_cells_that_read_one_total_share_its_lattices(monkeypatch):
         (("99.5", POISSON, LOGNORMAL), "for 99.5% enter 0.995"),
         ((-0.5, POISSON, LOGNORMAL), "between 0 and 1, not -0.5$"),
         ((0.9, [["Loss", "Probability"], [1, 0.5], [2, 0.5]], LOGNORMAL), "must be the number of claims"),
+        ((0.9, [["Year", "Count"], [1, 3], [2, 5], [3, 4]], LOGNORMAL), "Number of claims and Probability"),
+        ((0.9, [["Loss", "Rate (%)"], [5e6, 1], [1e6, 500]], LOGNORMAL), "or Loss and Rate"),
         ((0.9, [[0, 0.5], [1.5, 0.5]], LOGNORMAL), "whole numbers"),
         ((0.9, POISSON, [["lognormel", 7, 1]]), '"lognormel" is not the name'),
         ((0.9, POISSON, [["Lognormal severity", 7, 1]]), "is not the name"),

@@ -23,7 +23,7 @@ from xlactuary.excel.buttons.aggregate_methods import (
 from xlactuary.excel.buttons.aggregate_model import STUDY_RANGES, read_model
 from xlactuary.excel.buttons.simulation_check import NOT_SIMULATED, Draws, simulating
 from xlactuary.excel.hosts.book import Book
-from xlactuary.excel.ranges.aggregate import figure
+from xlactuary.excel.ranges.aggregate_layers import figure
 from xlactuary.excel.ranges.distributions import amounts_and_weights
 from xlactuary.excel.ranges.named import is_named, read_named
 from xlactuary.excel.report import show_reading

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from xlactuary._base.errors import InputError
 from xlactuary._base.results import amount_text
-from xlactuary._tables.cells import Cells, Rows, Value, keyword
+from xlactuary._tables.cells import Cells, Rows, Value
 from xlactuary._tables.tables import up_to_last
 from xlactuary.aggregate import CompoundTotal, layer_uncertainty
 from xlactuary.aggregate._layers import expected_loss
@@ -17,12 +17,11 @@ from xlactuary.convolution import Distribution
 from xlactuary.distributions._base import in_words
 from xlactuary.distributions._fit import COMPARED
 from xlactuary.excel.buttons.aggregate_model import AggregateModel
-from xlactuary.excel.ranges.aggregate import UNLIMITED, figure, read_widths
+from xlactuary.excel.ranges.aggregate_layers import Layer, figure, read_basis, read_widths, warn_of_layers
 from xlactuary.excel.ranges.aggregate_loss_run import LossRunStudy
 from xlactuary.excel.ranges.distributions_fit import comparison_rows
 from xlactuary.excel.report import show_reading, warn
 
-BASIS_LABELS = {"claim": "Each claim", "total": "Year's total"}
 NOT_AVAILABLE = "n/a"
 TAIL_POINTS = 40
 CHARTED_FITS = 4
@@ -36,18 +35,6 @@ FIT_RESULTS = (
 )
 
 _FIGURES = 7
-_BASIS_WORDS = {"claim": "claim", "occurrence": "claim", "total": "total", "aggregate": "total"}
-
-
-@dataclass(frozen=True)
-class _Layer:
-    basis: str
-    attachment: float
-    width: float
-
-    def __str__(self) -> str:
-        width = UNLIMITED if self.width == math.inf else in_words(self.width)
-        return f"{width} xs {in_words(self.attachment)}, {BASIS_LABELS[self.basis].lower()}"
 
 
 def layer_writes(cells: Cells, model: AggregateModel) -> tuple[dict[str, object], list[str]]:
@@ -75,12 +62,12 @@ def layer_writes(cells: Cells, model: AggregateModel) -> tuple[dict[str, object]
     return writes, summary
 
 
-def _in_a_line(layer: _Layer, row: Sequence[Value]) -> str:
+def _in_a_line(layer: Layer, row: Sequence[Value]) -> str:
     mean, low, high = (amount_text(one) if isinstance(one, float) else one for one in (row[0], *row[4:6]))
     return f"{layer}: expected loss {mean}" + (f", 90% interval {low} to {high}." if low else ".")
 
 
-def _read_layers(cells: Cells) -> list[_Layer | None]:
+def _read_layers(cells: Cells) -> list[Layer | None]:
     """None stands for an empty row, so that the answers stay beside their layers."""
     used, layers = up_to_last(cells), []
     for place in range(used.shape[0]):
@@ -90,11 +77,8 @@ def _read_layers(cells: Cells) -> list[_Layer | None]:
     return layers
 
 
-def _read_layer(row: Cells) -> _Layer:
-    bases = {basis for word, basis in _BASIS_WORDS.items() if word in keyword(row.column(0).text())}
-    if len(bases) != 1:
-        raise row.error('must be "{claim}" or "{total}"'.format(**BASIS_LABELS), 0)
-    layer = _Layer(bases.pop(), row.column(1).number(), read_widths(row.column(2)).item())
+def _read_layer(row: Cells) -> Layer:
+    layer = Layer(read_basis(row.column(0)), row.column(1).number(), read_widths(row.column(2)).item())
     if not 0 <= layer.attachment <= 1e100:
         raise row.error("must be an amount from 0 to 1E+100", 1)
     if not layer.width > 0:
@@ -102,7 +86,7 @@ def _read_layer(row: Cells) -> _Layer:
     return layer
 
 
-def _is_seen(layer: _Layer, model: AggregateModel) -> bool:
+def _is_seen(layer: Layer, model: AggregateModel) -> bool:
     """A layer on each claim cannot be priced if claims that the loss run lacks would reach it."""
     if layer.basis == "claim" and layer.attachment + model.total.deductible < model.threshold:
         warn(
@@ -113,13 +97,14 @@ def _is_seen(layer: _Layer, model: AggregateModel) -> bool:
     return True
 
 
-def _statistics(layer: _Layer, model: AggregateModel) -> list[Value]:
+def _statistics(layer: Layer, model: AggregateModel) -> list[Value]:
     total = model.total
     try:
         found = total.layer_statistics(layer.attachment, layer.width, basis=layer.basis)
     except InputError as error:
         warn(f"The layer {layer}, is not priced: {error.reason}.")
         return [NOT_AVAILABLE] * _FIGURES
+    warn_of_layers(total, found)
     figures = [found.mean, found.sd, found.attaching, found.exhausting]
     if model.study and model.fitted and found.mean[0] > 0:
         spread = layer_uncertainty(
@@ -137,7 +122,7 @@ def _statistics(layer: _Layer, model: AggregateModel) -> list[Value]:
     return [*row, *[None] * (_FIGURES - len(row))]
 
 
-def _by_family(layer: _Layer, model: AggregateModel, study: LossRunStudy) -> list[Value]:
+def _by_family(layer: Layer, model: AggregateModel, study: LossRunStudy) -> list[Value]:
     """The expected loss with the claims themselves as the severity, and then with each family."""
 
     def cost(total: Callable[[], CompoundTotal]) -> Value:

@@ -12,7 +12,12 @@ from xlactuary.distributions._columns import Meaning
 from xlactuary.distributions._loss_run import ClaimTable
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges import aggregate
-from xlactuary.excel.ranges.aggregate_loss_run import LossRunStudy, observed_frequency, read_study
+from xlactuary.excel.ranges.aggregate_loss_run import (
+    LossRunStudy,
+    observed_frequency,
+    read_study,
+    warn_of_selected_frequency,
+)
 from xlactuary.excel.ranges.distributions import claim_table, tabled_distribution
 from xlactuary.excel.report import warn
 
@@ -44,6 +49,7 @@ class AggregateModel:
     fitted: bool
     observed_frequency: bool
     notes: list[str]
+    exposure_factor: float
 
     @property
     def threshold(self) -> float:
@@ -61,6 +67,7 @@ class AggregateModel:
         which = f" above {in_words(self.threshold)}" if self.threshold else ", of every size"
         form = count.name if isinstance(count, Count) else "from a table"
         source = ", from the loss run" if self.observed_frequency else ""
+        source += f" times {in_words(self.exposure_factor)}" if self.exposure_factor != 1 else ""
         return f"{in_words(count.mean)} claims a year{which} ({form}{source})."
 
     @property
@@ -95,6 +102,8 @@ def read_model(book: Book) -> AggregateModel:
         count = aggregate.tabled_counts(frequency, claim_table(frequency))
     else:
         count = aggregate.read_frequency(frequency)
+    if study and counted != LOSS_RUN:
+        warn_of_selected_frequency(study, count.mean)
 
     size: Size | Distribution
     if study and sized == LOSS_RUN:
@@ -117,7 +126,8 @@ def read_model(book: Book) -> AggregateModel:
         notes.append(f'The Claim table sheet is not used: choose "{TABLE}" as the severity to use it.')
     if offered and study is None and not book.read("loss_run").is_blank:
         notes.append(f'The loss run is not used: choose "{LOSS_RUN}" on the Model sheet to use it.')
-    return AggregateModel(total, study, sized == LOSS_RUN, counted == LOSS_RUN, notes)
+    factor = settings["exposure_factor"].number(1.0) if counted == LOSS_RUN else 1.0
+    return AggregateModel(total, study, sized == LOSS_RUN, counted == LOSS_RUN, notes, factor)
 
 
 def _source(cells: Cells, offered: tuple[str, ...]) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from scipy.special import bdtr
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
@@ -28,6 +29,8 @@ from xlactuary.excel.report import show_reading, warn
 _LOSS_DATE = re.compile(r"loss|accident|occur|\bdol\b|\bay\b")
 # A stretch without claims at one end of the period is questioned if it is less likely than this.
 _CHANCE_OF_GAP = 0.001
+# The same for too few claims in the latest year. Late reports are common, so less evidence is asked for.
+_CHANCE_OF_SHORTFALL = 0.01
 
 
 @dataclass(frozen=True)
@@ -67,16 +70,17 @@ def read_study(cells: Mapping[str, Cells]) -> LossRunStudy:
         families = tuple(dict.fromkeys([*COMPARED, *([] if family == BEST else [family])]))
         comparison = remembered_comparison(claims.observed, families)
         fit = comparison.choose(family)
-    warn(*fit.warnings)
+    warn(*table.warnings, *fit.warnings)
     if times is not None and period:
         _warn_of_empty_ends(times, period, float(counts.sum()))
     capped = in_words(claims.observed.capped.counts.sum())
     used = [column for column in table.others if column is dated or column.cells is limit_cells]
+    after = " after trend" if rate else ""
+    kept = f"{in_words(fit.claims)} are above {in_words(claims.threshold)}{after}, {capped} of them"
     show_reading(
         run,
-        f"{in_words(counts.sum())} claims, total {in_words(float(amounts @ counts))}; {in_words(fit.claims)} "
-        "are above "
-        f"{in_words(claims.threshold)}{' after trend' if rate else ''}, {capped} of them at the limit"
+        f"{in_words(counts.sum())} claims, total {in_words(float(amounts @ counts))}; "
+        f"{kept if claims.threshold else capped} at the limit"
         + (f', dated by "{dated.heading}"' if dated and dated.heading else "")
         + table.source_without(used),
     )
@@ -92,18 +96,31 @@ def observed_frequency(study: LossRunStudy, cells: Mapping[str, Cells]) -> Count
         raise cells["exposure_factor"].error("must be above zero; 1 leaves the frequency as it was")
     if not 1 <= ratio <= 1e6:
         raise cells["variance_ratio"].error("must be 1, for a Poisson, or more")
+    if cells["exposure_factor"].is_blank and study.times is not None:
+        _warn_of_late_reports(study.times, study.claims.counts, study.period)
     mean = factor * study.fit.claims / (study.period[1] - study.period[0])
     with locate(parameters=cells["exposure_factor"]):
         return Poisson(mean) if ratio == 1 else NegativeBinomial(mean, ratio * mean)
 
 
+def warn_of_selected_frequency(study: LossRunStudy, mean: float) -> None:
+    """Users know their count above the reporting threshold, and the fit usually starts higher."""
+    if study.period is None:
+        return
+    years = study.period[1] - study.period[0]
+    reported, fitted = float(study.reported.sum()) / years, study.fit.claims / years
+    if abs(mean - reported) < abs(mean - fitted):
+        warn(
+            f"The frequency of {in_words(mean)} must count only the claims above "
+            f"{in_words(study.claims.threshold)}, where the fit starts. The loss run has {fitted:,.1f} "
+            f"of those a year, out of {reported:,.1f}."
+        )
+
+
 def _column(cells: Cells, table: ClaimTable) -> LossColumn:
     """The column whose heading is typed in `cells`."""
-    for column in table.others:
-        if keyword(column.heading) == keyword(cells.text()):
-            return column
-    others = ", ".join(column.heading for column in table.others if column.heading) or "none"
-    raise cells.error(f'the loss run has no other column headed "{cells.text()[:40]}"; it has: {others}')
+    with locate(heading=cells):
+        return table.column_headed(cells.text(), "heading")
 
 
 def _limits(cells: Cells, table: ClaimTable) -> tuple[Floats, Cells]:
@@ -185,6 +202,18 @@ def _warn_of_empty_ends(times: Floats, period: tuple[float, float], claims: floa
     if gap > 0 and (1 - gap / (period[1] - period[0])) ** claims < _CHANCE_OF_GAP:
         warn(
             f"The loss run has no claims in {gap + 0.5:.1f} years at one end of its period. Check its "
-            "first and "
-            "last date: too long a period understates the frequency."
+            "first and last date: too long a period understates the frequency."
+        )
+
+
+def _warn_of_late_reports(times: Floats, counts: Floats, period: tuple[float, float]) -> None:
+    # From a 1 January, since a claim may be dated only by its year.
+    start = max(math.floor(period[1] - 1), period[0])
+    share, claims = (period[1] - start) / (period[1] - period[0]), round(counts.sum())
+    latest = round(counts[times >= start].sum())
+    if share < 1 and bdtr(latest, claims, share) < _CHANCE_OF_SHORTFALL:
+        warn(
+            f"The fit has {latest:,} claims from {start} on, where an even rate would give "
+            f"{share * claims:,.0f}. If some are not yet reported, the frequency is understated: enter an "
+            "exposure factor, or 1 to keep it as it is."
         )

@@ -18,14 +18,13 @@ from xlactuary.convolution import Distribution
 from xlactuary.distributions._base import in_words
 from xlactuary.distributions._columns import Meaning
 from xlactuary.distributions._loss_run import ClaimTable, check_probabilities, read_claim_table
-from xlactuary.excel.ranges.named import is_named
-from xlactuary.excel.report import show_reading
+from xlactuary.excel.ranges.named import MOST_PARAMETERS, is_named
+from xlactuary.excel.report import show_reading, warn
 
 DISCARDED = "discarded"
 ZERO_DENOMINATOR = "zero denominator"
 
 _WEIGHT_HEADINGS = {Meaning.COUNT: "Count", Meaning.PROBABILITY: "Probability", Meaning.RATE: "Annual rate"}
-_MOST_PARAMETERS = 3
 _SMALLEST_SHOWN = 1e-12
 _SMALLEST_SHORTFALL = 2e-15
 
@@ -43,7 +42,7 @@ def distribution_rows(distribution: Distribution, heading: str = "Amount") -> Ro
 
 def claim_table(cells: Cells, column: str | None = None) -> ClaimTable:
     """Which cells hold the amounts, and which their weights."""
-    if np.count_nonzero(cells.kinds == Kind.NUMBER) <= _MOST_PARAMETERS and is_named(cells):
+    if np.count_nonzero(cells.kinds == Kind.NUMBER) <= MOST_PARAMETERS and is_named(cells):
         raise cells.error("must be a table or a sample; a named distribution cannot be used here")
     return read_claim_table(cells, column)
 
@@ -62,6 +61,7 @@ def tabled_distribution(cells: Cells, table: ClaimTable) -> Distribution:
     else:
         distribution, total = _weighted(table)
         form = f"{len(distribution):,} amounts with {table.weights.value} that add up to {in_words(total)}"
+    warn(*table.warnings)
     figures = f"mean {in_words(distribution.mean)}, largest {in_words(distribution.amounts[-1])}"
     show_reading(cells, f"{form}, {figures}{table.source}")
     return distribution

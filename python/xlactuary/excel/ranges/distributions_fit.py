@@ -14,7 +14,7 @@ from xlactuary.distributions._likelihood import ObservedClaims
 from xlactuary.distributions._loss_run import ClaimTable
 from xlactuary.distributions._observations import counted_claims, observe
 from xlactuary.excel.ranges.distributions import claim_table
-from xlactuary.excel.report import show_reading
+from xlactuary.excel.report import show_reading, warn
 
 COMPARISON_HEADINGS = ("Family", "Log-likelihood", "AIC", "AIC above the best", "Largest gap", "Fit")
 
@@ -29,6 +29,7 @@ def read_observations(claims: Cells, threshold: Cells, limit: Cells) -> Observed
     )
     with locate(claims=table.body.column(0), threshold=low_cells, limit=high_cells):
         observed = observe(amounts, counts, low, high)
+    warn(*table.warnings, *observed.warnings)
     above = f" above {in_words(observed.lowest_threshold)}" if observed.lowest_threshold else ""
     capped = f", {in_words(observed.capped.counts.sum())} at the limit" if not limit.is_blank else ""
     largest = in_words(amounts[counts > 0].max())

@@ -17,6 +17,7 @@ from xlactuary.excel.report import show_reading
 
 # The label of a last parameter that keeps only the claims above it.
 ABOVE = "above"
+MOST_PARAMETERS = 3
 # A named distribution with its parameters labelled has no more filled cells than this.
 _MOST_CELLS = 10
 
@@ -48,7 +49,7 @@ def read_named(cells: Cells) -> Count | Size:
     found = _find_name(cells)
     if found is None:
         raise _not_named(cells)
-    count = int(found.line.filled.sum()) - 1
+    count = int(found.line.filled[0, 1:].sum())
     parameters = found.line.take(columns=slice(1, 1 + count))
     written = [*found.labels, *[""] * count][:count]
     if count > 1 and parameter_labelled(written[-1]) == ABOVE:
@@ -108,7 +109,9 @@ def _find_name(cells: Cells) -> _NamedLine | None:
         if family is None:
             continue
         numbers = np.count_nonzero(cells.kinds == Kind.NUMBER)
-        readings = (_line(family, cells, row, column), _line(family, cells.transposed(), column, row))
+        readings = [_line(family, cells, row, column), _line(family, cells.transposed(), column, row)]
+        if (beside := _over_labels(family, cells, row, column)) is not None:
+            readings.append(beside)
         # Numbers in other rows as well make the name a mere heading or label.
         for found in sorted(readings, key=lambda reading: -reading.line.filled.sum()):
             if np.count_nonzero(found.line.kinds == Kind.NUMBER) == numbers < _MOST_CELLS:
@@ -123,6 +126,16 @@ def _line(family: str, cells: Cells, row: int, column: int) -> _NamedLine:
     nearest = [*rows[rows < row][-1:], *rows[rows > row][:1]][:1]
     labels = beside.take(nearest).labels() if nearest else []
     return _NamedLine(family, cells.take([row], slice(column, None)), labels)
+
+
+def _over_labels(family: str, cells: Cells, row: int, column: int) -> _NamedLine | None:
+    """The name by itself, over a column of labels that have their values to the right."""
+    block = cells.take(slice(row, row + _MOST_CELLS), slice(column, column + 2))
+    if min(block.shape) < 2 or block.filled[0, 1]:
+        return None
+    values = block.column(1)
+    # The line starts at the name, so the empty cell beside it stands in its place.
+    return _NamedLine(family, values.transposed(), block.take(slice(1, None), [0]).texts())
 
 
 def _not_named(cells: Cells) -> Exception:

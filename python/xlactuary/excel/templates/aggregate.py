@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from xlsxwriter.utility import xl_col_to_name
+
 from xlactuary.aggregate import METHODS
 from xlactuary.distributions import FAMILIES, Count
 from xlactuary.distributions._forms import FORMS
@@ -18,11 +20,22 @@ from xlactuary.excel.templates.aggregate_study import (
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.layout import Layout, Template
 from xlactuary.excel.templates.sheet import Column, Formula, Sheet
-from xlactuary.excel.templates.style import AMOUNT, BLUE, GREEN, GREY, NAVY, ORANGE, SCIENTIFIC, Role
+from xlactuary.excel.templates.style import (
+    AMOUNT,
+    BLUE,
+    GREEN,
+    GREY,
+    LIGHT_BLUE,
+    NAVY,
+    ORANGE,
+    SCIENTIFIC,
+    Role,
+)
 
 _CLAIM_ROWS = 20_000
 _QUESTIONS = 8
 _COUNT_ROWS = 1001
+_TABLE_WIDTHS = [18, 24, 6, 18, 18]
 _AXIS = "[>=1000]#,##0;[<0]-#,##0.0#;General"
 _PROBABILITY = "[=0]0;[<0.0001]0.00E+00;0.000000"
 _LEVEL = "0.0###%"
@@ -179,21 +192,34 @@ def _add_claim_sheet(layout: Layout) -> None:
         "Claim table",
         "Your own severity or frequency table",
         f'Used when the Model sheet says "{TABLE}" or "{EVENTS}". Paste up to {_CLAIM_ROWS:,} '
-        "amounts, each with "
-        "its probability or count, or for events its annual rate. For individual claims, leave the second "
-        "column empty. Only the first page prints.",
-        [18, 24, 6, 18, 18],
+        "amounts, each with its probability or count, or for events its annual rate. For individual claims, "
+        "leave the second column empty. Only the first page prints.",
+        _TABLE_WIDTHS,
     )
     sheet.heading("A4", "Severity")
     columns = [
         Column("Amount", None, _AMOUNT, Role.INPUT),
         Column("Probability, count or rate", role=Role.INPUT),
     ]
-    sheet.table("A5", columns, _CLAIM_ROWS, name="severity_table")
+    _add_long_table(sheet, 0, columns, _CLAIM_ROWS, "severity_table")
     sheet.heading("D4", "Frequency")
     columns = [Column("Number of claims", role=Role.INPUT), Column("Probability", role=Role.INPUT)]
-    sheet.table("D5", columns, _COUNT_ROWS, name="frequency_table")
+    _add_long_table(sheet, 3, columns, _COUNT_ROWS, "frequency_table")
     sheet.worksheet.print_area(0, 0, PRINTED_ROWS, 4)
+
+
+def _add_long_table(sheet: Sheet, left: int, columns: list[Column], rows: int, name: str) -> None:
+    """Past the printed rows, the columns' own formats stand in for cells that every Solve would parse."""
+    letter = xl_col_to_name(left)
+    sheet.table(f"{letter}5", columns, PRINTED_ROWS)
+    sheet.name(name, f"{letter}6", rows, len(columns))
+    sheet.owner.headed.add(name)
+    for place, column in enumerate(columns, left):
+        look = sheet.owner.format(Role.RESULT, locked=False, num_format=column.number_format, align="right")
+        sheet.worksheet.set_column(place, place, _TABLE_WIDTHS[place], look)
+    blue = sheet.owner.workbook.add_format({"bg_color": LIGHT_BLUE})
+    rule = {"type": "formula", "criteria": "=1=1", "format": blue}
+    sheet.worksheet.conditional_format(5 + PRINTED_ROWS, left, 4 + rows, left + len(columns) - 1, rule)
 
 
 def _add_chart_data(layout: Layout) -> None:

@@ -1,7 +1,8 @@
 """The aggregate workbook's first sheets: the layers, the fit and the loss run, on made-up claims."""
 
 from xlactuary.distributions._fit import BEST, COMPARED
-from xlactuary.excel.buttons.aggregate_layers import BASIS_LABELS, CHARTED_FITS, MOST_YEARS, TAIL_POINTS
+from xlactuary.excel.buttons.aggregate_layers import CHARTED_FITS, MOST_YEARS, TAIL_POINTS
+from xlactuary.excel.ranges.aggregate_layers import BASIS_LABELS
 from xlactuary.excel.ranges.distributions_fit import COMPARISON_HEADINGS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.example_data import example_rows
@@ -118,9 +119,8 @@ def _add_layers(layout: Layout) -> Sheet:
         f"A{row}",
         f'"{BASIS_LABELS["claim"]}": the layer pays its part of every claim, with no annual limit, and the '
         f'chances are of at least one such claim in a year. "{BASIS_LABELS["total"]}": it pays its '
-        "part of the sum "
-        "of the claims that the frequency counts. The uncertainty is that of the fitted parameters and of "
-        "the loss run's frequency; the Fit sheet shows what the choice of family adds.",
+        "part of the sum of the claims that the frequency counts. The uncertainty is that of the fitted "
+        "parameters and of the loss run's frequency; the Fit sheet shows what the choice of family adds.",
         span=11,
     )
     return sheet
@@ -171,8 +171,7 @@ def _add_loss_run(layout: Layout) -> None:
         "Loss run",
         "The loss run",
         f"Press Zero the Input, then paste at A5 up to {rows:,} rows and {columns} columns, with "
-        "their headings: "
-        "one claim a row. Only the first page prints.",
+        "their headings: one claim a row. Only the first page prints.",
         [14] * columns,
     )
     # A column's own format spares the file a quarter of a million empty cells.

@@ -3,9 +3,16 @@
 from typing import Any
 
 from xlactuary._tables.cells import Cells, locate
-from xlactuary.aggregate import BASES, METHODS
+from xlactuary.aggregate import METHODS
 from xlactuary.excel.declaration import OPTIONAL, worksheet_function
-from xlactuary.excel.ranges.aggregate import layer_rows, read_layers, read_total, read_widths
+from xlactuary.excel.ranges.aggregate import read_total
+from xlactuary.excel.ranges.aggregate_layers import (
+    layer_rows,
+    read_basis,
+    read_layers,
+    read_widths,
+    warn_of_layers,
+)
 
 _MODEL: dict[str, Any] = {
     "frequency": (
@@ -14,9 +21,8 @@ _MODEL: dict[str, Any] = {
         "events headed Loss and Rate."
     ),
     "severity": (
-        "The claim size: a loss run, a table of amounts and probabilities or rates, a result of "
-        "DIST_FIT, or a "
-        'name and its parameters, such as {"lognormal",mu,sigma}, {"gamma",shape,scale} or '
+        "The claim size: a loss run, a table of amounts and probabilities or rates, a result of DIST_FIT, "
+        'or a name and its parameters, such as {"lognormal",mu,sigma}, {"gamma",shape,scale} or '
         '{"pareto",alpha,scale}.'
     ),
     "method": "fft (default, the accurate one), or an approximation: saddlepoint, haldane or normal.",
@@ -137,5 +143,8 @@ def AGG_LAYER_STATS(
     with them a layer on the total is an excess layer's annual aggregate deductible and limit.
     """
     total = read_total(frequency, severity, "fft", limit, deductible)
+    applies_to = "total" if basis.is_blank else read_basis(basis)
     with locate(attachment=attachment, width=width):
-        return layer_rows(total.layer_statistics(*read_layers(attachment, width), basis=basis.choice(BASES)))
+        layers = total.layer_statistics(*read_layers(attachment, width), basis=applies_to)
+    warn_of_layers(total, layers)
+    return layer_rows(layers)
