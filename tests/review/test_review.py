@@ -13,6 +13,10 @@ INCURRED = [["Year", 12, 24, 36], [2021, 140, 160, 165], [2022, 130, 150], [2023
 PREMIUM = {2021: 200, 2022: 200, 2023: 220}
 
 
+def beyond_the_factors(review):
+    return [warning for warning in review.warnings if not warning.startswith("The paid factor for")]
+
+
 def warned(review, words):
     return any(words in warning for warning in review.warnings)
 
@@ -25,7 +29,7 @@ def test_the_methods_on_taylor_and_ashe():
     assert review.methods["paid_bf"].sum() - paid == pytest.approx(19_414_601.94, abs=0.01)
     assert review.methods["paid_cape_cod"].sum() - paid == pytest.approx(19_802_308.39, abs=0.01)
     assert review.ibnr is None
-    assert not review.warnings
+    assert not beyond_the_factors(review)
 
 
 def test_choices_worked_by_hand():
@@ -61,8 +65,8 @@ def test_a_part_year_keeps_what_is_still_to_occur_apart():
     assert earned.unpaid == pytest.approx(whole.unpaid)
     function = ultimates(september, method="bf", exposure=PREMIUM, loss_ratio=0.75)
     assert whole.unpaid == pytest.approx(function.reserves_to_date)
-    assert not whole.warnings
-    assert not earned.warnings
+    assert not beyond_the_factors(whole)
+    assert not beyond_the_factors(earned)
     with pytest.raises(InputError, match="earned to date or for the whole period"):
         review_reserve(september, premium=PREMIUM)
     assert warned(review_reserve(september, premium=PREMIUM, earned=True), "already for the whole period")
@@ -82,7 +86,20 @@ def test_an_origin_that_has_paid_almost_nothing_defaults_to_an_expected_loss_met
     assert warned(review, "Almost nothing is paid yet for origin 2023")
     assert warned(review, "same exposure") is not bool(inputs)
     chosen = review_reserve(part_year(3), earned=False, choices={2023: "paid_chain_ladder"}, **inputs)
-    assert not chosen.warnings
+    assert not beyond_the_factors(chosen)
+
+
+def test_a_method_goes_by_its_name_in_the_workbook_too():
+    named = review_reserve(
+        PAID, method="Paid Cape Cod", choices={2022: "Paid chain ladder", 2023: {"Paid Cape Cod": 1}}
+    )
+    keyed = review_reserve(PAID, method="paid_cape_cod", choices={2022: "paid_chain_ladder"})
+    assert named.ultimates.tolist() == keyed.ultimates.tolist()
+
+
+def test_a_review_passes_on_the_warnings_of_its_factors():
+    assert warned(review_reserve(PAID), "The paid factor for 36-Ult is not selected")
+    assert not review_reserve(select_factors(PAID, tail=1)).warnings
 
 
 def scaled(table, factor):
@@ -100,6 +117,14 @@ def scaled(table, factor):
             {"choices": {2023: {"paid_chain_ladder": 0.66, "paid_cape_cod": 0.33}}},
             {"choices": {2023: {"paid_chain_ladder": 0.65, "paid_cape_cod": 0.33}}},
         ),
+        (
+            "do not total 100%",
+            {"choices": {2023: {"paid_chain_ladder": 1, "paid_cape_cod": 1}}},
+            {"choices": {2023: {"paid_chain_ladder": 0.3, "paid_cape_cod": 0.3}}},
+        ),
+        # Origin 2021 is fully paid at 165, so that is every method's ultimate.
+        ("far from every method", {"choices": {2021: 247}}, {"choices": {2021: 248}}),
+        ("far from every method", {"choices": {2021: 111}}, {"choices": {2021: 109}}),
         ("below what is already paid", {"choices": {2022: 130}}, {"choices": {2022: 129}}),
         ("case reserves are negative", {"incurred": INCURRED}, {"incurred": [*INCURRED[:3], [2023, 89]]}),
         ("needs premium", {}, {"loss_ratio": 0.7}),
@@ -112,7 +137,7 @@ def test_each_warning_and_its_bound(words, quiet, loud):
 
 def test_an_origin_cut_off_before_the_valuation_is_warned_of_once_it_has_a_reserve():
     cut = [PAID[0], [2020, 90, 140, 155], *PAID[1:]]
-    assert not review_reserve(cut).warnings
+    assert not beyond_the_factors(review_reserve(cut))
     assert warned(
         review_reserve(select_factors(cut, tail=1.05)), "stop before the valuation date for origin 2020,"
     )

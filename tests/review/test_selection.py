@@ -51,26 +51,27 @@ def test_bad_selections(options, message):
 def test_a_selection_is_far_off_only_beside_the_averages_that_are_left():
     """Without 2021 every average is 1.3, and half of its development either way is allowed."""
     for factor, far in ((1.14, True), (1.16, False), (1.44, False), (1.46, True)):
-        assert bool(select_factors(SMALL, {12: factor}, exclude=[(2021, 12)]).doubts) is far
+        assert bool(select_factors(SMALL, {12: factor}, exclude=[(2021, 12)]).warnings) is far
 
 
 @pytest.mark.parametrize(("last", "doubted"), [(151.4, False), (151.6, True), (148.4, True)])
 def test_a_triangle_that_still_moves_needs_a_word_on_its_tail(last, doubted):
     table = [SMALL[0], [2021, 100, 150, last], *SMALL[2:]]
-    assert list(select_factors(table).doubts) == [2] * doubted
-    assert not select_factors(table, tail=1).doubts
+    assert ["36-Ult" in warning for warning in select_factors(table).warnings] == [True] * doubted
+    assert not select_factors(table, tail=1).warnings
 
 
-def test_a_period_without_a_ratio_stands_at_one_with_a_doubt():
+def test_a_period_without_a_ratio_stands_at_one_with_a_warning():
     selection = select_factors(SMALL, exclude=[(2021, 12), (2022, 12)])
     assert selection.selected.factors[0] == 1
-    assert list(selection.doubts) == [0]
+    assert ["12-24 has no ratio" in warning for warning in selection.warnings] == [True]
 
 
 def test_a_year_ends_tail_can_stay_at_its_age_under_a_partial_diagonal():
     table = [["Year", 12, 24, 36], [2021, 100, 150, 153], [2022, 100, 110], [2023, 10]]
     march = read_triangle(table, last_months=3)
     assert select_factors(march).selected.factors == pytest.approx([1.5, 1.02**4])
-    assert "scaled up" in select_factors(march).doubts[1]
+    assert "24-36 is" in (warning := select_factors(march).warnings[0])
+    assert "scaled up" in warning
     kept = select_factors(march, tail=1.1, tail_from=24).selected
     assert np.array_equal(kept.ages, [12, 24])

@@ -13,7 +13,7 @@ from xlactuary._base.errors import InputError
 from xlactuary.development._origins import origin_row
 from xlactuary.development._ultimates import ALMOST_NOTHING
 from xlactuary.payout._cash_flow import listed
-from xlactuary.review._methods import METHOD_NAMES, MethodTable
+from xlactuary.review._methods import METHOD_KEYS, METHOD_NAMES, MethodTable
 from xlactuary.review._selection import FactorSelection
 
 OWN_ULTIMATE, OWN_WEIGHTS = "Your ultimate", "Your weights"
@@ -35,6 +35,7 @@ def pick_ultimates(
     paid: FactorSelection, table: MethodTable, occurred: Floats, method: str, choices: Mapping[Any, Choice]
 ) -> PickedUltimates:
     """`method` is the default. An error's index is the choice's place in `choices`."""
+    method = METHOD_KEYS.get(method, method)
     check_choice(method, _KEYS, "method")
     triangle = paid.triangle
     thin = _almost_nothing_paid(paid, table) & method.endswith("chain_ladder")
@@ -46,7 +47,7 @@ def pick_ultimates(
     places: dict[int, int] = {}
     for place, (origin, choice) in enumerate(choices.items()):
         row = origin_row(triangle, origin, "choices", place)
-        picks[row], places[row], thin[row] = choice, place, False
+        picks[row], places[row], thin[row] = _by_key(choice), place, False
     amounts = np.zeros((2, len(picks)))
     for row, pick in enumerate(picks):
         try:
@@ -63,6 +64,13 @@ def pick_ultimates(
         if (flags := thin & (np.array(based_on) == name)).any()
     ]
     return PickedUltimates(tuple(picks), based_on, amounts[0], amounts[1], tuple(warnings))
+
+
+def _by_key(choice: Choice) -> Choice:
+    """A method may go by its name in the workbook."""
+    if isinstance(choice, Mapping):
+        return {METHOD_KEYS.get(method, method): weight for method, weight in choice.items()}
+    return METHOD_KEYS.get(choice, choice) if isinstance(choice, str) else choice
 
 
 def _almost_nothing_paid(paid: FactorSelection, table: MethodTable) -> Flags:

@@ -19,11 +19,19 @@ class HistoryChange:
     other_data: Most amounts of the shared history differ, or none is shared.
     diagonal_moved: The history stands and the latest amounts have grown, yet at the same ages.
     more_occurred: By origin, whether it was an unfinished period and is now older.
+    later: The history stands and the latest ages have grown, as at the next quarter-end.
+    earlier_rows: Each origin's row in the earlier triangle, or -1 if it is new.
     """
 
     other_data: bool
     diagonal_moved: bool
     more_occurred: Flags
+    later: bool
+    earlier_rows: tuple[int, ...]
+
+    def unchanged(self, now: Floats, before: Floats) -> Flags:
+        """By origin, whether a figure is the one that stood beside it in the earlier triangle."""
+        return np.isclose(now, np.append(before, np.nan)[[*self.earlier_rows]], rtol=1e-9, atol=0)
 
 
 def compare_history(
@@ -48,5 +56,9 @@ def compare_history(
     moved = same_ages and np.mean(~np.isclose(triangle.latest, old_latest, rtol=1e-9, atol=0)) > 0.5
     unfinished = old_ages < (triangle.origin_months or 0)
     return HistoryChange(
-        other_data, bool(moved) and not other_data, unfinished & (old_ages != triangle.latest_ages)
+        other_data,
+        bool(moved) and not other_data,
+        unfinished & (old_ages != triangle.latest_ages),
+        bool((old_ages < triangle.latest_ages).any()) and not other_data,
+        tuple(rows.tolist()),
     )

@@ -22,6 +22,7 @@ METHOD_NAMES = {
     "incurred_cape_cod": "Incurred Cape Cod",
     "expected": "Expected loss",
 }
+METHOD_KEYS = {name: key for key, name in METHOD_NAMES.items()}
 # Outside these Cape Cod loss ratios, premium is more likely in other units. Held by test_review.py.
 USUAL_LOSS_RATIOS = (0.05, 5.0)
 

@@ -20,7 +20,7 @@ from xlactuary.review._methods import (
     loss_ratios_by_origin,
     method_table,
 )
-from xlactuary.review._selection import FactorSelection, select_factors
+from xlactuary.review._selection import FactorSelection, factor_warnings, select_factors
 
 if TYPE_CHECKING:
     from xlactuary.reserve import ReserveRange
@@ -28,8 +28,10 @@ if TYPE_CHECKING:
 # Each bound trades a missed fault against a needless warning, and has a test in test_review.py.
 # Paid and incurred chain ladders further apart than this multiple, in total, cannot both be right.
 METHODS_APART = 1.25
-# Unequal weights that miss 100% by more than this were probably mistyped.
+# Weights that miss 100% by more than this were probably mistyped, unless each is 1.
 WEIGHTS_OFF = 0.015
+# An actuary's own ultimate beyond every method by this multiple may have a digit too many, or be a reserve.
+OWN_APART = 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +49,7 @@ class ReserveReview(Result):
         based_on: What each selected ultimate rests on, in words.
         ultimates: The selected ultimates.
         still_to_occur: What the rest of an unfinished origin period is expected to cost.
-        warnings: What needs a look, apart from the `doubts` of each selection of factors.
+        warnings: What needs a look, in the factors too.
     """
 
     paid: FactorSelection
@@ -176,9 +178,10 @@ def review_reserve(
         earned: Whether an unfinished origin's premium is earned to the valuation date, and not for its
             whole period. It must be given if there is such an origin.
         loss_ratio: The expected loss ratio, for all origins or by origin.
-        method: The default, a key of METHOD_NAMES: the incurred chain ladder, or else the paid one. Where
-            almost nothing is paid yet, a chain ladder gives way to Bornhuetter-Ferguson or else Cape Cod.
-        choices: By origin, a method's key, a mapping of keys to weights, or the actuary's own ultimate.
+        method: The default, by its key or name in METHOD_NAMES: the incurred chain ladder, or else the paid
+            one. Where almost nothing is paid yet, a chain ladder gives way to Bornhuetter-Ferguson or else
+            Cape Cod.
+        choices: By origin, a method, a mapping of methods to weights, or the actuary's own ultimate.
         basis: The origin period, such as `PY`. By default, accident periods.
 
     Returns:
@@ -228,9 +231,9 @@ def review_reserve(
         picked.still_to_occur,
         warnings=(),
     )
-    return replace(
-        review, warnings=(*picked.warnings, *warnings, *table.warnings, *_doubts(review, picked.choices))
-    )
+    on_factors = [warning for kind, each in selections.items() for warning in factor_warnings(each, kind)]
+    warnings += [*table.warnings, *_doubts(review, picked.choices)]
+    return replace(review, warnings=(*on_factors, *picked.warnings, *warnings))
 
 
 def _whole_premium(premium: Floats, occurred: Floats, earned: bool | None) -> Floats:
@@ -246,7 +249,7 @@ def _whole_premium(premium: Floats, occurred: Floats, earned: bool | None) -> Fl
 def _doubts(review: ReserveReview, picks: tuple[Choice, ...]) -> list[str]:
     def off(pick: Choice) -> bool:
         weights = [weight for weight in pick.values() if weight] if isinstance(pick, Mapping) else [1]
-        return len(set(weights)) > 1 and min(abs(sum(weights) / full - 1) for full in (1, 100)) > WEIGHTS_OFF
+        return set(weights) != {1} and min(abs(sum(weights) / full - 1) for full in (1, 100)) > WEIGHTS_OFF
 
     def by_cape_cod(pick: Choice) -> bool:
         keys = [key for key, weight in pick.items() if weight] if isinstance(pick, Mapping) else [str(pick)]
@@ -256,10 +259,15 @@ def _doubts(review: ReserveReview, picks: tuple[Choice, ...]) -> list[str]:
     rounding = 1e-9 * np.abs(review.ultimates)
     ages, spacing = review.paid.triangle.latest_ages, review.paid.triangle.origin_months or 0
     behind = (ages < ages[-1] + spacing * np.arange(ages.size)[::-1]) & (np.abs(review.unpaid) > rounding)
+    methods = np.array([*review.methods.values()])
+    # Weights and methods always lie within these bounds, which leaves the actuary's own ultimates.
+    lowest, highest = np.nanmin(methods, axis=0), np.nanmax(methods, axis=0)
+    apart = (review.ultimates > OWN_APART * np.abs(highest)) | (OWN_APART * np.abs(review.ultimates) < lowest)
     cases = {
         "The data stop before the valuation date for {}, so later payments count as unpaid.": behind,
         "The weights for {} do not total 100%, and are scaled so that they do.": [*map(off, picks)],
         "With no premium, Cape Cod for {} gives every origin the same exposure.": [*map(by_cape_cod, picks)],
+        "Your own ultimate for {} is far from every method.": apart,
         "The selected ultimate is below what is already paid for {}.": review.unpaid < -rounding,
         "Incurred is below paid for {}, so case reserves are negative.": [] if case is None else case < 0,
     }

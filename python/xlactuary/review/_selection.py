@@ -1,8 +1,9 @@
 """Selected age-to-age factors for the chain ladder: an average, overridden where the actuary says so."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,6 @@ class FactorSelection(Result):
         typed: The actuary's own, and NaN where the default stands.
         averages: The usual averages after the exclusions, by name.
         fitted_tails: The tail of each curve that can be fitted to the default factors.
-        doubts: What needs a look, by the place of the factor.
     """
 
     triangle: Triangle
@@ -51,7 +51,13 @@ class FactorSelection(Result):
     exclude: tuple[Exclusion, ...]
     averages: Mapping[str, Floats]
     fitted_tails: Mapping[str, float]
-    doubts: Mapping[int, str]
+    # The end of each warning's sentence, by the place of its factor.
+    _doubts: Mapping[int, str]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs a look."""
+        return factor_warnings(self)
 
     def _columns(self) -> Mapping[Any, ArrayLike]:
         return {
@@ -63,6 +69,20 @@ class FactorSelection(Result):
 
     def _headline(self) -> str:
         return self.selected._headline()
+
+
+def period_labels(ages: Floats) -> list[str]:
+    """As 12-24, and last the tail, as 120-Ult."""
+    return [f"{start}-{end}" for start, end in pairwise([*(f"{age:g}" for age in ages), "Ult"])]
+
+
+def factor_warnings(selection: FactorSelection, kind: str = "", cells: Sequence[str] = ()) -> tuple[str, ...]:
+    """A review says which `kind` of triangle it means, and its workbook adds each factor's cell."""
+    periods = period_labels(selection.selected.ages)
+    if cells:
+        periods = [f"{period} ({cell})" for period, cell in zip(periods, cells, strict=True)]
+    factor = f"{kind} factor".strip()
+    return tuple(f"The {factor} for {periods[place]} {doubt}" for place, doubt in selection._doubts.items())
 
 
 def last_whole_age(triangle: Triangle) -> float:
@@ -106,7 +126,7 @@ def select_factors(
         fit_from: The age from which the suggested tails are fitted.
 
     Returns:
-        The selection, to pass to `review_reserve`. Where no ratio gives a default it is 1, with a doubt.
+        The selection, to pass to `review_reserve`. Where no ratio gives a default it is 1, with a warning.
 
     >>> select_factors([[100, 150, 165], [100, 130], [90]], {24: 1.08}).selected.factors.tolist()
     [1.4, 1.08]

@@ -44,6 +44,7 @@ def test_a_list_of_payments_takes_the_examples_place():
     assert values(book, "unpaid") == pytest.approx(105)
     assert values(book, "ibnr") == "no incurred"
     assert [values(book, name) for name in ("review_name", "booked", "loss_ratio")] == [None] * 3
+    assert values(book, "discounted") == pytest.approx(105)  # the example's 4% has gone with it
     assert "Your choices" not in warnings(said)
 
 
@@ -57,6 +58,9 @@ def test_rolling_forward_a_quarter_keeps_every_judgement():
     with pytest.raises(InputError, match=r"Data!A14.*earned to date or for the whole period"):
         press(book, "solve")
     put(book, premium_basis="for the whole period")
+    with pytest.raises(InputError, match=r"Range!C6.*same as at the last valuation"):
+        press(book, "solve")
+    put(book, booked=78_000)
     said = warnings(press(book, "simulate"))
     assert "Almost nothing is paid yet for origin 2026" in said
     assert said.count("Warning") == 1
@@ -73,6 +77,41 @@ def test_rolling_forward_a_quarter_keeps_every_judgement():
     put(book, valuation="2026-06-30")
     with pytest.raises(InputError, match=r"Ultimates!I71.*more have occurred"):
         press(book, "solve")
+
+
+def a_quarter_on(table):
+    """The same table with a larger latest diagonal."""
+    rows = [[amount for amount in row if amount is not None] for row in table[1:]]
+    return [table[0], *([*row[:-1], 1.01 * row[-1]] for row in rows)]
+
+
+def test_a_table_left_at_the_last_quarter_is_noticed():
+    book = open_template("review")
+    to_march(book)
+    march = {name: values(book, name) for name in ("paid", "incurred")}
+    put(book, valuation="2026-03-31", premium_basis="earned to date", premium=[*PREMIUM, [2026, 17_900]])
+    put(book, booked=None)
+    press(book, "solve")
+    put(book, valuation="2026-06-30")
+    assert "the latest diagonal is the same" in warnings(press(book, "solve"))
+    put(book, valuation="2026-09-30", paid=a_quarter_on(march["paid"]))
+    with pytest.raises(InputError, match=r"Incurred!.*incurred diagonal is the same"):
+        press(book, "solve")
+    put(book, incurred=a_quarter_on(march["incurred"]))
+    with pytest.raises(InputError, match=r"Data!A1.*premium earned to date is the same"):
+        press(book, "solve")
+    put(book, keep_judgements="yes")
+    assert "The premium earned to date is the same" in warnings(press(book, "solve"))
+
+
+def test_a_booked_amount_in_other_units_is_warned_of():
+    book = open_template("review")
+    assert "Benchmark: Commercial auto. 97% of its variance" in values(book, "range_note")
+    put(book, booked=75)
+    assert values(book, "range_note") is None
+    assert "(Range!C6) is outside the range" in warnings(press(book, "solve"))
+    put(book, booked=values(book, "quantiles")[-1][0])  # the 99.5th percentile
+    assert not warnings(press(book, "solve"))
 
 
 def test_judgements_move_with_their_origin_when_the_oldest_is_dropped():

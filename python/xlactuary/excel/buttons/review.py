@@ -14,7 +14,8 @@ from xlactuary._tables.tables import up_to_last
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons import review_results as results
 from xlactuary.excel.buttons.action import Buttons, Outcome
-from xlactuary.excel.buttons.review_data import ReviewData, check_continuity, read_data
+from xlactuary.excel.buttons.review_continuity import check_judgements, check_roll_forward, since_last_solve
+from xlactuary.excel.buttons.review_data import ReviewData, read_data
 from xlactuary.excel.buttons.review_names import AGES, ORIGINS, TRIANGLES, TriangleNames
 from xlactuary.excel.hosts.book import Book
 from xlactuary.excel.ranges import review as grids
@@ -23,7 +24,13 @@ from xlactuary.excel.report import show_reading, warn
 from xlactuary.review import FactorSelection, ReserveReview, review_reserve, select_factors
 from xlactuary.review._choices import OWN_ULTIMATE
 from xlactuary.review._methods import check_match
-from xlactuary.review._selection import USUAL_AVERAGES, last_whole_age, selection_ages
+from xlactuary.review._selection import (
+    USUAL_AVERAGES,
+    factor_warnings,
+    last_whole_age,
+    period_labels,
+    selection_ages,
+)
 
 # The formulas pair these ranges row by row and column by column.
 _SHAPES = {
@@ -71,12 +78,14 @@ def _solution(book: Book, *, simulated: bool) -> Outcome:
     for each, own in typed.items():
         entries |= {each.selected: own.selected, each.exclusions: own.exclusions}
     own_ultimates = {row: cells[OWN_ULTIMATE] for row, cells in grids.under(choices, OWN_ULTIMATE).items()}
-    check_continuity(
-        book, data, [cell for each in entries.values() for cell in each.cells.values()], own_ultimates
-    )
+    if change := since_last_solve(book, data):
+        judgements = [cell for each in entries.values() for cell in each.cells.values()]
+        check_judgements(book, change, judgements, own_ultimates)
 
     selections = {each: _select(book, each, data.triangles[each], own) for each, own in typed.items()}
     review = _review(book, data, selections, choices)
+    if change:
+        check_roll_forward(book, change, review)
     writes: dict[str, object] = {
         name: []
         for each in TRIANGLES
@@ -107,7 +116,7 @@ def _read_typed(book: Book, each: TriangleNames, found: TriangleCells) -> _Typed
     # A tail typed at the year-end stays at its age until the next period is whole.
     tail_from = whole if grids.has_tail_from(selected, whole) else None
     with locate(triangle=found):
-        periods = grids.period_labels(selection_ages(found.triangle, tail_from))
+        periods = period_labels(selection_ages(found.triangle, tail_from))
     return _Typed(
         tail_from,
         grids.read_entries(selected, periods),
@@ -134,9 +143,8 @@ def _select(book: Book, each: TriangleNames, found: TriangleCells, typed: _Typed
             fit_from=grids.live_number(fit_from),
         )
     periods = typed.selected.headings
-    for place, doubt in selection.doubts.items():
-        address = book.place(each.selected).part(1, place).address
-        warn(f"The {each.kind} factor for {periods[place]} ({address}) {doubt}")
+    addresses = [book.place(each.selected).part(1, place).address for place in range(len(periods))]
+    warn(*factor_warnings(selection, each.kind, addresses))
     own = [f"{periods[place]} {factor:.6g}" for place, factor in enumerate(selection.typed) if factor > 0]
     marks = [f"{found.triangle.origins[row]} {periods[column]}" for row, column in typed.exclusions.cells]
     show_reading(typed.selected.grid, ", ".join(own) or "none")
@@ -165,7 +173,7 @@ def _review(
         review = review_reserve(
             *selections.values(),
             premium=data.premium,
-            earned=None if earned is None else earned == names.PREMIUM_BASES[0],
+            earned=None if earned is None else earned == names.EARNED,
             loss_ratio=ratios or None,
             method=grids.read_method(method),
             choices=choices,
@@ -180,7 +188,9 @@ def _review(
         f"{origins[row]} at {ratios[origins[row]]:.1%}" for row in grids.under(entries, grids.OWN_LOSS_RATIO)
     ]
     show_reading(entries.grid, ", ".join(own) or "none")
-    warn(*review.warnings)
+    # Those on the factors have been given already, with their cells.
+    given = {warning for each, chosen in selections.items() for warning in factor_warnings(chosen, each.kind)}
+    warn(*(warning for warning in review.warnings if warning not in given))
     return review
 
 
@@ -245,6 +255,7 @@ BUTTONS = Buttons(
         names.PREMIUM_BASIS,
         names.METHOD,
         names.LOSS_RATIO,
+        names.RATES,
         names.BENCHMARK,
         names.BOOKED,
         names.PREPARED_BY,

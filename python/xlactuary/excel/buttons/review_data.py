@@ -1,4 +1,4 @@
-"""Reading the review's data, and noticing when they are no longer those that the selections were made for."""
+"""Reading the review's triangles, payments and premium at its valuation date."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -17,7 +17,6 @@ from xlactuary.excel.ranges.triangle import (
     read_triangle_cells,
 )
 from xlactuary.excel.report import reporting, show_reading, warn
-from xlactuary.review._history import compare_history
 from xlactuary.triangle import Triangle
 
 
@@ -117,34 +116,3 @@ def _at_valuation(
             "correct the date, or enter the month in which its origin years start"
         )
     return read(period - short) if short else found
-
-
-def check_continuity(
-    book: Book, data: ReviewData, judgements: list[Cells], own_ultimates: dict[int, Cells]
-) -> None:
-    """Judgements carry over a roll forward or a correction. For other data the user must say so."""
-    before, latest = book.read(names.PAID.as_read), book.read(names.LATEST)
-    if before.is_blank or book.read(names.KEEP).flag():
-        return
-    origins = latest.column(0).labels()
-    change = compare_history(
-        data.paid,
-        origins,
-        before.known_numbers()[0, 1:],
-        before.known_numbers()[1:, 1:],
-        *latest.known_numbers()[:, 1:3].T,
-    )
-    remedy = 'or enter yes beside "Keep selections for other data" on Data'
-    if change.other_data and judgements:
-        count = f" (the first of {len(judgements)} such entries)" * (len(judgements) > 1)
-        reason = f"was typed for another paid triangle{count}"
-        raise judgements[0].error(f"{reason}; clear what no longer holds, {remedy}")
-    for row, cell in own_ultimates.items():
-        if change.more_occurred[row]:
-            reason = "is for the accidents up to the last valuation, and more have occurred"
-            raise cell.error(f"{reason}; clear it, {remedy}")
-    if change.diagonal_moved:
-        warn(
-            "The latest diagonal has changed since the last Solve, but its ages have not. "
-            "If this is a later quarter, change the valuation date on Data."
-        )

@@ -29,7 +29,8 @@ SIMULATION, SIMULATION_NOTE = "simulation", "simulation_note"
 BY_ORIGIN, METHODS, TO_OCCUR = "by_origin", "methods", "still_to_occur_by_method"
 
 ORIGIN_KINDS = ("accident", "policy")
-PREMIUM_BASES = ("earned to date", "for the whole period")
+EARNED = "earned to date"
+PREMIUM_BASES = (EARNED, "for the whole period")
 PERIODS = {"year": 12, "half-year": 6, "quarter": 3, "month": 1}
 
 

@@ -22,6 +22,8 @@ from xlactuary.review import ReserveReview
 Writes = dict[str, object]
 
 _PERIODS = {months: name for name, months in names.PERIODS.items()}
+# A booked amount this far into either tail is more likely in other units. Held by test_review_buttons.py.
+_OUT_OF_RANGE = 0.001
 
 
 def basis(review: ReserveReview, data: ReviewData) -> Writes:
@@ -128,6 +130,11 @@ def spread(book: Book, review: ReserveReview, *, simulated: bool) -> tuple[Write
     lines = [f"Median {median}, 90% range {low} to {high}."]
     if booked is not None:
         lines[0] += f" The booked {amount_text(booked)} stands at {level:.1%}."
+    if level is not None and reserve.sd and not _OUT_OF_RANGE < level < 1 - _OUT_OF_RANGE:
+        warn(
+            f"The booked amount ({book.place(names.BOOKED).address}) is outside the range, whose mean is "
+            f"{amount_text(reserve.mean)}. Is it the total unpaid amount, in the triangle's units?"
+        )
     if simulated:
         with simulating(book) as run:
             draws = Draws(reserve.simulate(run.trials, run.seed))

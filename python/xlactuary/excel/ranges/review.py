@@ -6,7 +6,6 @@ A grid's range takes in its labels, so an entry means its origin and its ages, n
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -17,13 +16,14 @@ from xlactuary.development._links import link_amounts
 from xlactuary.development._origins import origin_row
 from xlactuary.review import METHOD_NAMES
 from xlactuary.review._choices import OWN_ULTIMATE, Choice
+from xlactuary.review._methods import METHOD_KEYS
+from xlactuary.review._selection import period_labels
 from xlactuary.triangle import Triangle
 
 ORIGIN, OWN_METHOD, OWN_LOSS_RATIO, REASON = "Origin", "Your method", "Your expected loss ratio", "Reason"
 CHOICE_HEADINGS = (*METHOD_NAMES.values(), OWN_ULTIMATE, OWN_METHOD, OWN_LOSS_RATIO, REASON)
 MARK = "x"
 _PERIOD = re.compile(r"[\d.]+-([\d.]+|ult)")
-_KEYS = {name: key for key, name in METHOD_NAMES.items()}
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,6 @@ class GridEntries:
             [ORIGIN, *self.headings],
             *([label, *row] for label, row in zip(self.origins, body, strict=True)),
         ]
-
-
-def period_labels(ages: Floats) -> list[str]:
-    """As 12-24, and last the tail, as 120-Ult."""
-    return [f"{start}-{end}" for start, end in pairwise([*(f"{age:g}" for age in ages), "Ult"])]
 
 
 def has_tail_from(selected: Cells, age: float) -> bool:
@@ -121,8 +116,8 @@ def live_choice(cell: Cells, options: Sequence[str]) -> str | None:
 
 
 def read_method(cell: Cells) -> str | None:
-    name = live_choice(cell, list(_KEYS))
-    return None if name is None else _KEYS[name]
+    name = live_choice(cell, list(METHOD_KEYS))
+    return None if name is None else METHOD_KEYS[name]
 
 
 def selected_cells(entries: GridEntries) -> list[Cells]:
@@ -162,16 +157,16 @@ def under(entries: GridEntries, *headings: str) -> dict[int, dict[str, Cells]]:
 def read_choices(entries: GridEntries, origins: Sequence[str]) -> tuple[dict[str, Choice], Places]:
     choices: dict[str, Choice] = {}
     places = []
-    for row, cells in under(entries, *_KEYS, OWN_ULTIMATE, OWN_METHOD).items():
+    for row, cells in under(entries, *METHOD_KEYS, OWN_ULTIMATE, OWN_METHOD).items():
         *_, last = cells.values()
-        if len(cells) > 1 and cells.keys() - _KEYS:
+        if len(cells) > 1 and cells.keys() - METHOD_KEYS:
             raise last.error("give an origin weights, a method or an ultimate, but only one of them")
         if OWN_METHOD in cells:
             choices[origins[row]] = read_method(last) or ""
         elif OWN_ULTIMATE in cells:
             choices[origins[row]] = _not_negative(last)
         else:
-            choices[origins[row]] = {_KEYS[name]: _not_negative(cell) for name, cell in cells.items()}
+            choices[origins[row]] = {METHOD_KEYS[name]: _not_negative(cell) for name, cell in cells.items()}
         places.append(last)
     return choices, Places(places, entries.grid)
 

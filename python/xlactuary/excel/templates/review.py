@@ -142,8 +142,8 @@ def _add_cash_flow(layout: Layout) -> None:
     sheet = layout.sheet(
         "Cash flow",
         "Cash flow and present value of the unpaid amount",
-        "Solve times the selected unpaid amount by a lag density that gives the paid selections back. Enter "
-        "one annual rate for a flat curve, or spot rates under several terms. Blank is no discount.",
+        "Solve spreads the selected unpaid amount over time, by a pattern fitted to the paid selections. "
+        "Enter one annual rate for a flat curve, or spot rates under several terms. Blank is no discount.",
         [22] + [MONEY_WIDTH] * len(_TERMS),
     )
     sheet.put("A5", "Term in years")
@@ -167,7 +167,8 @@ def _add_cash_flow(layout: Layout) -> None:
         )
     sheet.name("cash_flow_total", f"B{total}")
 
-    rows = OriginRows("Cash flow", total + 2)
+    rows = OriginRows("Cash flow", total + 3)
+    sheet.heading(f"A{rows.header - 1}", "By origin")
     headings = ("Unpaid", "Present value", "Next quarter", "Next 12 months")
     by_origin = [Column("Origin", align="left"), *(Column(heading, None, AMOUNT) for heading in headings)]
     sheet.table(f"A{rows.header}", by_origin, ORIGINS, name=names.RUN_OFF)

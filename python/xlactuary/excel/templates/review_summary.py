@@ -23,6 +23,7 @@ from xlactuary.excel.templates.review_parts import (
 from xlactuary.excel.templates.review_ultimates import BASIS, CHOICES, METHODS, TAB
 from xlactuary.excel.templates.sheet import Column, Content, Formula, Sheet
 from xlactuary.excel.templates.style import AMOUNT, NAVY, RED, Role
+from xlactuary.reserve._benchmarks import ALL_LINES
 from xlactuary.review import METHOD_NAMES
 
 PERCENTILE_ROWS = 7
@@ -123,7 +124,7 @@ def _add_answer(sheet: Sheet) -> None:
 
 def _add_comparison(sheet: Sheet) -> None:
     for column, heading in zip(
-        "EFGHI", ("Method", None, "Ultimate", "Unpaid", "Against the selection"), strict=True
+        "EFGHI", ("Method", None, "Ultimate", "Unpaid", "Unpaid vs selected"), strict=True
     ):
         sheet.put(f"{column}8", heading, Role.HEADER, align="left" if column == "E" else "right")
     for row, (label, column) in enumerate(
@@ -148,7 +149,7 @@ def _add_comparison(sheet: Sheet) -> None:
 
 
 def _add_range(sheet: Sheet) -> None:
-    sheet.heading("A19", "Range of the unpaid amount")
+    sheet.heading("A19", "Range of the unpaid amount, undiscounted")
     places = range(1, PERCENTILE_ROWS + 1)
 
     def beside(column: int) -> list[Formula]:
@@ -178,6 +179,13 @@ def _add_range(sheet: Sheet) -> None:
     for row, (label, formula, number_format) in enumerate(lines, 22 + PERCENTILE_ROWS):
         sheet.put(f"A{row}", label)
         sheet.put(f"C{row}", Formula(f"={formula}"), num_format=number_format, align="right")
+    benchmark = f'IF({names.BENCHMARK}="","{ALL_LINES}",{names.BENCHMARK})'
+    basis = (
+        f'"The range is the credibility method\'s, on the paid triangle. Benchmark: "&{benchmark}&". "&'
+        f'TEXT({figure(7)},"0%")&" of its variance is a shock to all future payments at once."'
+    )
+    note = Formula(f'=IF(AND({CURRENT},ISNUMBER({figure(7)})),{basis},"")')
+    sheet.note(f"A{_ROWS.header - 2}", note, span=9, name="range_note", lines=1)
 
 
 def _add_origins(sheet: Sheet, workings: OriginRows) -> None:

@@ -4,6 +4,8 @@ Premium and factors are cut to the share of each origin period that has occurred
 ultimates for accidents up to the valuation date.
 """
 
+from typing import Any
+
 from xlactuary.development._ultimates import ALMOST_NOTHING
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.review_names import ORIGINS
@@ -36,6 +38,8 @@ _HEADINGS = f"$B${METHODS.header}:$H${METHODS.header}"
 _DEFAULT, _CAPE_COD = "default_method", ("paid_cape_cod_ratio", "incurred_cape_cod_ratio")
 # Without premium, Cape Cod's ratio is an amount for each origin.
 _RATIO_OR_AMOUNT = f"[<100]{RATIO};{AMOUNT}"
+# Weights of 30 and 70 are as good as 30% and 70%.
+_WEIGHT = "[>1]General;0%"
 _EXAMPLE_LOSS_RATIO = 0.7
 
 
@@ -71,7 +75,7 @@ def add_ultimates_sheet(
         "Every origin starts at the default method. To change one, fill in one of three in its blue row: "
         "weights, your own ultimate, or a method. BF is Bornhuetter-Ferguson; it and Expected loss need "
         "premium and an expected loss ratio. Ultimates are for accidents up to the valuation date.",
-        [10, *[MONEY_WIDTH] * 8, 19, MONEY_WIDTH, 24],
+        [10, *[MONEY_WIDTH] * 8, 19, MONEY_WIDTH, 34],
         landscape=True,
     )
     sheet.put("A5", "Default method")
@@ -138,11 +142,12 @@ def _add_methods(sheet: Sheet, paid: FactorSheet) -> None:
 
 def _add_choices(sheet: Sheet) -> None:
     sheet.heading(f"A{CHOICES.header - 1}", "Your choices: weights, or an ultimate, or a method")
-    formats = ["0%"] * len(METHOD_NAMES) + [AMOUNT, "General", RATIO, "General"]
+    formats = [_WEIGHT] * len(METHOD_NAMES) + [AMOUNT, "General", RATIO, "General"]
     sheet.put(f"A{CHOICES.header}", None, Role.HEADER, align="left")
     sheet.fit_row(CHOICES.header - 1, 2)
+    reason: dict[str, Any] = {"align": "left", "indent": 1, "text_wrap": True}
     for column, number_format in enumerate(formats, 1):
-        look = {"align": "left", "indent": 1} if column == len(formats) else {"align": "right"}
+        look = reason if column == len(formats) else {"align": "right"}
         sheet.put(f"{letter(column)}{CHOICES.header}", None, Role.HEADER, **look)
         for row in range(CHOICES.first, CHOICES.total):
             sheet.put(f"{letter(column)}{row}", None, Role.INPUT, num_format=number_format, **look)
@@ -172,7 +177,7 @@ def _add_basis(sheet: Sheet, triangles: tuple[FactorSheet, FactorSheet], working
 
         return Column(heading, None, LINK, Role.RESULT, each_origin(formula))
 
-    earned = f'IF(E{{b}}="","",IF({names.PREMIUM_BASIS}="{names.PREMIUM_BASES[0]}",E{{b}},E{{b}}*F{{b}}))'
+    earned = f'IF(E{{b}}="","",IF({names.PREMIUM_BASIS}="{names.EARNED}",E{{b}},E{{b}}*F{{b}}))'
     ratio = f'IF(E{{b}}="","",IF(K{{c}}<>"",K{{c}},IF({names.LOSS_RATIO}="","",{names.LOSS_RATIO})))'
     exposure = 'IF(G{b}="",F{b},G{b})'
     columns = [
