@@ -178,6 +178,7 @@ def _add_cash_flow(layout: Layout) -> None:
     decimals_when_small(sheet, f"B10:C{total}", f"B{rows.first}:E{rows.total}")
     for cells in (f"A10:C{total}", f"A{rows.first}:E{rows.total}"):
         strike_when_stale(sheet, cells)
+    sheet.worksheet.fit_to_pages(1, 1)
     sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:A{rows.total}"})
 
 

@@ -185,7 +185,7 @@ def _add_range(sheet: Sheet) -> None:
         f'TEXT({figure(7)},"0%")&" of its variance is a shock to all future payments at once."'
     )
     note = Formula(f'=IF(AND({CURRENT},ISNUMBER({figure(7)})),{basis},"")')
-    sheet.note(f"A{_ROWS.header - 2}", note, span=9, name="range_note", lines=1)
+    sheet.note(f"A{_ROWS.header - 2}", note, span=9, name="range_note", lines=2)
 
 
 def _add_origins(sheet: Sheet, workings: OriginRows) -> None:

@@ -4,8 +4,6 @@ Premium and factors are cut to the share of each origin period that has occurred
 ultimates for accidents up to the valuation date.
 """
 
-from typing import Any
-
 from xlactuary.development._ultimates import ALMOST_NOTHING
 from xlactuary.excel.buttons import review_names as names
 from xlactuary.excel.buttons.review_names import ORIGINS
@@ -75,7 +73,7 @@ def add_ultimates_sheet(
         "Every origin starts at the default method. To change one, fill in one of three in its blue row: "
         "weights, your own ultimate, or a method. BF is Bornhuetter-Ferguson; it and Expected loss need "
         "premium and an expected loss ratio. Ultimates are for accidents up to the valuation date.",
-        [10, *[MONEY_WIDTH] * 8, 19, MONEY_WIDTH, 34],
+        [10, *[MONEY_WIDTH] * 8, 19, MONEY_WIDTH, 24],
         landscape=True,
     )
     sheet.put("A5", "Default method")
@@ -145,9 +143,8 @@ def _add_choices(sheet: Sheet) -> None:
     formats = [_WEIGHT] * len(METHOD_NAMES) + [AMOUNT, "General", RATIO, "General"]
     sheet.put(f"A{CHOICES.header}", None, Role.HEADER, align="left")
     sheet.fit_row(CHOICES.header - 1, 2)
-    reason: dict[str, Any] = {"align": "left", "indent": 1, "text_wrap": True}
     for column, number_format in enumerate(formats, 1):
-        look = reason if column == len(formats) else {"align": "right"}
+        look = {"align": "left", "indent": 1} if column == len(formats) else {"align": "right"}
         sheet.put(f"{letter(column)}{CHOICES.header}", None, Role.HEADER, **look)
         for row in range(CHOICES.first, CHOICES.total):
             sheet.put(f"{letter(column)}{row}", None, Role.INPUT, num_format=number_format, **look)
