@@ -248,3 +248,21 @@ def test_a_group_may_be_named_like_a_heading(names):
 def test_a_rate_class_is_no_rate_and_exposures_alone_earn_a_warning():
     assert estimate(CASE.rename(columns={"Class": "Rate class"})) == 665.46
     assert 'headed "Exposure"' in read_experience(CASE.drop(columns="Losses")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("losses", "exposure"),
+    [
+        ("Developed losses", "Premium at current rate level"),
+        ("Losses capped per claim", "Premium at present rates"),
+        ("Inc", "Average number of vehicles"),
+        ("Ultimate loss ($000)", "Ultimate claims"),
+        ("Ultimate claims", "Exposure"),
+    ],
+)
+def test_a_qualified_heading_keeps_its_measure(losses, exposure):
+    assert estimate(CASE.rename(columns={"Losses": losses, "Exposure": exposure})) == 665.46
+
+
+def test_a_code_beside_its_class_is_no_amount():
+    assert estimate(CASE.assign(Code=CASE["Class"].map({"A": 8810, "B": 5551, "C": 2003}))) == 665.46

@@ -205,3 +205,61 @@ def test_a_row_number_is_not_taken_for_the_time():
     quarters = ["2022Q3", "2022Q4", "2023Q1", "2023Q2", "2023Q3", "2023Q4"]
     numbered = table(No=range(1, 7), Quartal=quarters, Severity=VALUES, Weight=COUNTS)
     assert fit_trend(numbered).slope == pytest.approx(4 * FIT.slope)
+
+
+def test_totals_without_a_heading_are_noticed_by_their_weights():
+    counts = [910, 700, 1040, 885, 1210, 960]
+    totals = np.multiply(VALUES, counts)
+    with pytest.raises(InputError, match="rise and fall with the weights"):
+        fit_trend(totals, YEARS, counts)
+    assert fit_trend(totals, YEARS, counts, amounts="totals").rate == pytest.approx(
+        fit_trend(VALUES, YEARS, counts).rate
+    )
+
+
+def test_totals_with_nothing_to_divide_by():
+    assert "growth of the book" in fit_trend(table(Year=YEARS, Losses=LOSSES)).warnings[0]
+    assert not fit_trend(table(Year=YEARS, Average_loss=VALUES)).warnings
+
+
+def test_years_in_place_of_the_values():
+    with pytest.raises(InputError, match="are successive years"):
+        fit_trend(YEARS, VALUES)
+
+
+def test_an_exhibit_with_its_own_workings():
+    exhibit = table(Year=YEARS, Ultimate_claims=COUNTS, Ultimate_losses=LOSSES, Change=[None, *[0.05] * 5])
+    for layout, line in ((exhibit, "column"), ([*map(list, zip(*exhibit, strict=True))], "row")):
+        fit = fit_trend(layout)
+        assert fit.rate == pytest.approx(FIT.rate)
+        assert fit.reading.endswith(f"; ignored: Change {line}")
+
+
+@pytest.mark.parametrize(
+    ("heading", "form", "to", "doubt"),
+    [
+        ("Year_ending", "{}-12-31", "2026-07-01", "ends or starts"),
+        ("Year_ending", "{}-12-31", "2026-01-01", "ends or starts"),
+        ("Year_ending", "{}-12-31", "2026-12-31", None),
+        ("Date", "{}-01-01", "2026-07-01", "ends or starts"),
+        ("Date", "{}-07-01", "2026-01-01", None),
+        ("Policy_year", "{}", "2026-07-01", "effective date"),
+        ("Year", "PY{}", "2026-07-01", "effective date"),
+        ("Policy_year", "{}", 2026, None),
+        ("Accident_year", "{}", "2026-07-01", None),
+    ],
+)
+def test_a_date_of_another_kind_than_the_times(heading, form, to, doubt):
+    fit = fit_trend(table(**{heading: [form.format(year) for year in YEARS]}, Severity=VALUES))
+    warnings = fit.project(to).warnings
+    assert doubt in warnings[0] if doubt else not warnings
+
+
+def test_quarters_that_pass_for_months():
+    with pytest.raises(InputError, match="quarters or months"):
+        fit_trend(VALUES, [202303, 202304, 202401, 202402, 202403, 202404])
+
+
+def test_the_one_label_that_is_no_period_is_named():
+    with pytest.raises(InputError, match="row 2, column 1: must be periods"):
+        fit_trend(table(Year=["2019 & prior", *YEARS[1:]], Severity=VALUES))

@@ -83,7 +83,8 @@ def without_totals(labels: Cells, *numbers: Cells, what: str = "group") -> list[
         columns = [column.take(kept) for column in columns]
     if not columns[0].filled.all():
         raise columns[0].error(
-            f"is blank, so the number beside it has no {what}", int(columns[0].filled.argmin())
+            f"is blank, so the number beside it has no {what}; label every row",
+            int(columns[0].filled.argmin()),
         )
     return columns
 

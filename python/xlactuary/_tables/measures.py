@@ -1,6 +1,7 @@
 """What a heading says that its column measures: an exposure, a total, an average or a period."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum, auto
 
 from xlactuary._tables.cells import keyword
@@ -34,7 +35,7 @@ _WORDS = (
     (Measure.EXPOSURE, r"policies|vehicles|members|lives|employees|insureds|sums? insured|tiv"),
     (Measure.EXPOSURE, r"(policy|vehicle|member|employee) count"),
     (Measure.COUNT, r"count|cnt|(number|no|num|n) (of )?(claim|losse)|nclaim"),
-    (Measure.LOSS, r"loss(es)?|incurred|paid|ultimate|payment|total"),
+    (Measure.LOSS, r"loss(es)?|incurred|inc$|paid|ultimate|ult$|payment|total"),
     (Measure.COUNT, r"claims$"),
     (Measure.AMOUNT, r"amount|amt|cost|claim$"),
 )
@@ -43,6 +44,12 @@ _PERIOD = re.compile(
     r"((accident|acc|policy|pol|calendar|cal|underwriting|uw|report|fiscal|loss|claim|treaty) ?)?"
     r"(year|yr|quarter|qtr|month|period|date)( end(ing|ed)?)?|"
     r"(accident|calendar|underwriting) years|(year|quarter|month|period|date)s|[acfpu]y|uwy|time"
+)
+# These qualify a measure without changing it, as in "Premium at current rate level", "Losses capped per
+# claim" and "Average number of vehicles".
+_QUALIFIER = re.compile(
+    r"\b(at( \w+){1,2} rates?( level)?|(current|present) rate level|average (?=number of)|"
+    r"(capped|limited)( (at|to) [^a-z]+[km]?)? per (claim|occurrence))\b"
 )
 _RATIO = re.compile(r"[a-z] ?/ ?[a-z]|%")
 
@@ -54,13 +61,24 @@ def heading_words(heading: str) -> str:
 
 
 def measure_of(heading: str) -> Measure:
-    words = heading_words(heading)
+    words = _QUALIFIER.sub("", heading_words(heading)).strip()
     if _PERIOD.fullmatch(words):
         return Measure.UNKNOWN
     found = next((measure for measure, pattern in _PATTERNS if pattern.search(words)), Measure.UNKNOWN)
     # "Losses / exposure", "Losses (%)" and "Losses (per car)" are averages too.
-    is_ratio = _RATIO.search(words) or re.search(r"%|\bper\b", keyword(heading))
+    is_ratio = _RATIO.search(words) or re.search(r"%|\bper\b", _QUALIFIER.sub("", keyword(heading)))
     return Measure.AVERAGE if is_ratio and found is not Measure.UNKNOWN else found
+
+
+def measures_of(headings: Sequence[str]) -> list[Measure]:
+    """Headings side by side. "Ultimate claims" is money, but beside "Ultimate losses" it is a count."""
+    words = [heading_words(heading) for heading in headings]
+    losses = {match[1] for one in words if (match := re.match(r"(\w+) loss(es)?\b(?! (ratio|cost))", one))}
+    counts = {f"{basis} claims" for basis in losses}
+    return [
+        Measure.COUNT if one in counts else measure_of(heading)
+        for one, heading in zip(words, headings, strict=True)
+    ]
 
 
 def value_and_weight(measures: list[Measure]) -> tuple[int, int] | None:

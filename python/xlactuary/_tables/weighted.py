@@ -1,15 +1,22 @@
 """Values beside their weights: which columns they are, and the averages that they stand for."""
 
+import math
 from itertools import product
 
 import numpy as np
 
 from xlactuary._base.arrays import Floats
 from xlactuary._tables.cells import Cells, keyword
-from xlactuary._tables.measures import WEIGHTS, Measure, measure_of, value_and_weight
+from xlactuary._tables.measures import WEIGHTS, Measure, measures_of, value_and_weight
 
 # A printed ratio is rounded, so it need only be this close to the quotient of two other columns.
 _ROUNDED = 0.02
+# Totals grow in proportion to their weights, and averages do not: the slope of log value on log weight is
+# near 1 or near 0. It must lie this many standard errors from the one to count as evidence of the other.
+# Fewer would question more ordinary books, and more would miss more totals: see test_read.py and
+# test_fit.py.
+_CLEAR = 3.5
+_MOST_POINTS = 5_000
 
 
 def named_column(body: Cells, headings: list[str], name: str | None) -> int | None:
@@ -26,7 +33,8 @@ def value_columns(
     body: Cells, headings: list[str], numbers: list[int], value: int | None, weight: int | None
 ) -> list[int]:
     """The column of values and any of weights: those that the user named, or else among `numbers`."""
-    measures = {place: measure_of(headings[place]) for place in numbers}
+    every = measures_of(headings)
+    measures = {place: every[place] for place in numbers}
 
     def only(*kinds: tuple[Measure, ...]) -> int | None:
         for kind in kinds:
@@ -102,3 +110,26 @@ def averages_and_weights(values: Cells, weights: Cells | None, *, totals: bool) 
         raise weights.error("is zero, so the total beside it cannot be divided by it", int(stranded.argmax()))
     with np.errstate(over="ignore"):  # refused later, as too large
         return amounts / np.where(shares > 0, shares, 1), shares
+
+
+def grow_with_weights(values: Floats, weights: Floats, times: Floats | None = None) -> bool | None:
+    """True for totals and False for averages, by regressing log value on log weight. None if it is open.
+
+    With `times`, the trend in each is taken out first.
+    """
+    rows = np.arange(0, values.size, values.size // _MOST_POINTS + 1)
+    rows = rows[(values[rows] > 0) & (weights[rows] > 0)]
+    fitted = 2 if times is None else 3
+    if rows.size < 2 * fitted:
+        return None
+    x, y = (logs - logs.mean() for logs in (np.log(weights[rows]), np.log(values[rows])))
+    if times is not None and (t := times[rows] - times[rows].mean()) @ t > 0:
+        x, y = (logs - t * (t @ logs) / (t @ t) for logs in (x, y))
+    if np.ptp(x) < 1e-9:
+        return None
+    slope = float(x @ y / (x @ x))
+    error = math.sqrt(((y - slope * x) ** 2).sum() / (x.size - fitted) / (x @ x))
+    # A slope far outside 0 to 1 comes from something else, such as a trend.
+    if 0.5 < slope < 1.5 and slope > _CLEAR * error:
+        return True
+    return False if abs(slope) < 0.25 and 1 - slope > _CLEAR * error else None

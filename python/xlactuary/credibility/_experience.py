@@ -71,6 +71,7 @@ class Experience(Result):
     def _from_codes(
         cls, amounts: Floats, codes: Ints, labels: tuple[Hashable, ...], exposures: Floats
     ) -> "Experience":
+        refuse(exposures < 0, "a weight cannot be negative", "weights")
         usable = (exposures == 0) | ((exposures >= 1 / LARGEST) & (exposures <= LARGEST))
         refuse(~usable, f"a weight must be zero, or from {1 / LARGEST:.0e} to {LARGEST:.0e}", "weights")
         counted = exposures > 0
@@ -167,7 +168,7 @@ def _check_counts(counts: Floats, argument: str) -> None:
     if counts.max() < 2:
         reason = (
             "every group has only one observation, so the process variance cannot be estimated; "
-            "at least one group needs two"
+            "at least one group needs two, such as a row for each year"
         )
         raise InputError(reason, argument=argument)
 

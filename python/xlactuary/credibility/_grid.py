@@ -15,7 +15,7 @@ from xlactuary._tables.columns import as_column, label_values
 from xlactuary._tables.measures import VALUES, WEIGHTS, Measure, measure_of, names_periods
 from xlactuary._tables.periods import read_periods
 from xlactuary.credibility._labels import (
-    DOUBT,
+    AMBIGUOUS,
     Columns,
     are_codes,
     are_group_names,
@@ -186,7 +186,7 @@ def _refuse_column_of_labels(table: Columns, place: int) -> None:
         or (in_order and is_counting(distinct))
         or ((repeated or (place == 0 and distinct.size == rows)) and stands_apart(numbers, others))
     ):
-        raise table.body.column(place).error(DOUBT.format("head the column Group or Year"))
+        raise table.body.column(place).error(AMBIGUOUS.format("head the column Group or Year"))
 
 
 def _weights_like(whole: Columns, table: Columns, edge: list[int], weights: Cells) -> Cells:
@@ -202,7 +202,9 @@ def _weights_like(whole: Columns, table: Columns, edge: list[int], weights: Cell
             own, theirs = (_keywords(block.column(place).labels()) for block in (body, whole.body))
             if own != theirs:
                 row = next(row for row, label in enumerate(own) if label != theirs[row])
-                raise body.column(place).error("is not the label in this row of the values", row)
+                raise body.column(place).error(
+                    "is not the label in this row of the values; put the two in one order", row
+                )
         body = body.take(columns=[place for place in whole.places if place not in edge])
     if body.shape != (rows, columns) or np.ptp(body.source_rows[:, 0] - table.body.source_rows[:, 0]):
         raise weights.error(f"must be laid out like the values, in {rows:,} rows and {columns:,} columns")

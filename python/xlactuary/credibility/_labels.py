@@ -15,7 +15,7 @@ from xlactuary._tables.measures import Measure, heading_words, measure_of, names
 from xlactuary._tables.periods import read_periods
 from xlactuary.credibility._experience import factorize
 
-DOUBT = (
+AMBIGUOUS = (
     "could be labels or experience. If labels, leave them out of the range or {}; "
     "if experience, head the columns Group 1, Group 2 and so on"
 )
@@ -25,7 +25,7 @@ _GROUP = (
     "scheme|label|name"
 )
 _GROUP_HEADING = re.compile(
-    rf"((rating|rate|risk|exposure) )?({_GROUP})(e?s)?( ?(id|no|number|code|name|label|#))?"
+    rf"((rating|rate|risk|exposure) )?({_GROUP})(e?s)?( ?(id|no|number|code|name|label|#))?|code"
 )
 _GROUP_NAME = re.compile(rf"({_GROUP}) ?(\d+|\w)")
 _INDEX_HEADING = re.compile(r"index|obs|observation|row|id|no|#|unnamed: 0")
@@ -184,7 +184,7 @@ def _is_header(top: Cells, rest: Cells, *, labelled: bool) -> bool:
     # With labels given apart, a first row of 1, 2, 3 is taken at its word, but one of years is not.
     counting = counting and (not labelled or numbers[0] > 1)
     if counting or (apart and np.unique(numbers).size == numbers.size):
-        raise top.error(DOUBT.format("enter them as text"))
+        raise top.error(AMBIGUOUS.format("enter them as text"))
     return False
 
 

@@ -1,6 +1,5 @@
 """Observations as found in a table, and whether their values are averages or totals."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,16 +10,12 @@ from xlactuary._base.arrays import Floats, Ints
 from xlactuary._tables.cells import Cells, Value, locate
 from xlactuary._tables.columns import without_totals
 from xlactuary._tables.ignored import reading_line
-from xlactuary._tables.measures import WEIGHTS, Measure, measure_of, says_totals
-from xlactuary._tables.weighted import averages_and_weights
+from xlactuary._tables.measures import WEIGHTS, Measure, measure_of, measures_of, says_totals
+from xlactuary._tables.weighted import averages_and_weights, grow_with_weights
 from xlactuary.credibility._experience import Experience
 from xlactuary.credibility._labels import group_codes
+from xlactuary.credibility._subtotals import subtotal_rows, summing_group
 
-# Totals grow in proportion to their weights, and averages do not: the slope of log value on log weight is
-# near 1 or near 0. It must lie this many standard errors from the one to count as evidence of the other.
-# Fewer would question more ordinary books, and more would miss more totals: see test_read.py.
-_CLEAR = 3.5
-_MOST_POINTS = 5_000
 _NAMES_SHOWN = 3
 
 
@@ -106,8 +101,9 @@ def settled(found: Observations, amounts: str | None) -> Observations:
             )
             return replace(found, warnings=(*found.warnings, doubt))
         return found
-    value, weight = map(measure_of, found.headings)
-    evidence = _grow_with_weights(found.values.known_numbers()[:, 0], found.weights.known_numbers()[:, 0])
+    found, exposures = _without_subtotals(found, found.weights)
+    value, weight = measures_of(found.headings)
+    evidence = grow_with_weights(found.values.known_numbers()[:, 0], exposures.known_numbers()[:, 0])
     totals = says_totals(value, weight) if amounts is None else amounts == "totals"
     if amounts is None and value is not Measure.AVERAGE:
         if totals is None and value in (Measure.LOSS, Measure.COUNT):
@@ -136,18 +132,16 @@ def settled(found: Observations, amounts: str | None) -> Observations:
     return replace(found, totals=bool(totals), warnings=warnings)
 
 
-def _grow_with_weights(values: Floats, weights: Floats) -> bool | None:
-    """True for totals and False for averages, by regressing log value on log weight. None if it is open."""
-    step = values.size // _MOST_POINTS + 1
-    values, weights = values[::step], weights[::step]
-    used = (values > 0) & (weights > 0)
-    x, y = np.log(weights[used]), np.log(values[used])
-    if x.size < 4 or np.ptp(x) < 1e-9:
-        return None
-    x, y = x - x.mean(), y - y.mean()
-    slope = float(x @ y / (x @ x))
-    error = math.sqrt(((y - slope * x) ** 2).sum() / (x.size - 2) / (x @ x))
-    # A slope far outside 0 to 1 comes from something else, such as a trend.
-    if 0.5 < slope < 1.5 and slope > _CLEAR * error:
-        return True
-    return False if abs(slope) < 0.25 and 1 - slope > _CLEAR * error else None
+def _without_subtotals(found: Observations, weights: Cells) -> tuple[Observations, Cells]:
+    """Labels such as "2021-2025" and "Countrywide" do not say that they are totals, but their figures do."""
+    numbers = found.values.known_numbers()[:, 0], weights.known_numbers()[:, 0]
+    if (rows := subtotal_rows(found.groups, *numbers)).any():
+        weights, numbers = weights.take(~rows), (numbers[0][~rows], numbers[1][~rows])
+        ignored = (*found.ignored, f"the subtotals of {rows.sum():,} groups")
+        values = found.values.take(~rows)
+        found = replace(found, groups=found.groups[~rows], values=values, weights=weights, ignored=ignored)
+    if (group := summing_group(found.groups, *numbers)) is not None:
+        name = Cells(found.labels[group], "").text()
+        doubt = f'"{name}" is the sum of the other groups. If it is their total, leave it out.'
+        found = replace(found, warnings=(*found.warnings, doubt))
+    return found, weights

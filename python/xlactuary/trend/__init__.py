@@ -15,10 +15,10 @@ from xlactuary.trend._bootstrap import (
     Trend,
     TrendInterval,
     bootstrap_trend,
-    claims_needed,
     simulate_trend,
 )
 from xlactuary.trend._claims import TREATMENTS
+from xlactuary.trend._claims_needed import claims_needed
 from xlactuary.trend._fit import TrendFit, TrendProjection, fit_trend
 
 __all__ = [

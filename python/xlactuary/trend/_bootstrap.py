@@ -3,22 +3,21 @@
 After Bailey, "A Method for Determining Confidence Intervals for Trend".
 """
 
-import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import dawsn, erf, ndtri
+from scipy.special import dawsn, erf
 
-from xlactuary._base.arrays import Floats, Ints
+from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import as_floats, check_choice, refuse, seeded_generator, whole_number
 from xlactuary._base.errors import InputError
-from xlactuary._base.limits import MAX_TRIALS, check_limit
+from xlactuary._base.limits import MAX_TRIALS
 from xlactuary._base.results import Result
-from xlactuary.convolution import MAX_TERMS, Distribution, fine_quotient
+from xlactuary.convolution import Distribution, fine_quotient
 from xlactuary.convolution._mesh import compress_by_quantile
 from xlactuary.trend._claims import (
     Claims,
@@ -32,7 +31,6 @@ METHODS = ("bootstrap", "normal")
 INTERVALS = ("pivotal", "percentile")
 
 _FARTHEST_TAIL = 1e-9
-_MOST_WIDTHS = 20
 _HARMLESS_ZERO_DENOMINATOR = 1e-6
 # One claim with more of its period's total than this decides the interval by itself.
 _DOMINANT_SHARE = 0.25
@@ -139,13 +137,13 @@ class Trend(Result):
         scaled to mean 1. The `percentile` interval is the quantiles themselves. `observed` replaces the
         claims' own factor, and moves either interval in proportion.
         """
-        _check_interval(confidence, years, observed, interval)
+        check_interval(confidence, years, observed, interval)
         estimate = self.factor if observed is None else observed
         if len(self.distribution) == 1 and self.distribution.undefined == 0:
             bounds = np.ones(2)
         else:
             bounds = self._relative_bounds((1 - confidence) / 2, interval)
-        return TrendInterval(*(_annual(estimate * np.append(1, bounds), years) - 1).tolist())
+        return TrendInterval(*(annual(estimate * np.append(1, bounds), years) - 1).tolist())
 
     def _relative_bounds(self, tail: float, interval: str) -> Floats:
         zero = self.distribution.undefined
@@ -193,7 +191,7 @@ def bootstrap_trend(
     <TrendInterval: 10.00% a year, from -2.68% to 24.84%>
     """
     check_choice(method, METHODS, "method")
-    x, y = _both_periods(earlier, later, limit, treatment)
+    x, y = both_periods(earlier, later, limit, treatment)
     n, m = resample_size(n, x, "n"), resample_size(m, y, "m")
     if method == "normal":
         return Trend(x, y, n, m, *_ratio_of_normals(y.mean, y.sd / m**0.5, x.mean, x.sd / n**0.5))
@@ -227,81 +225,7 @@ def simulate_trend(trend: Trend, *, trials: int = 10_000, seed: int = 1) -> Tren
     return replace(trend, distribution=distribution, mean=distribution.mean)
 
 
-def claims_needed(
-    width: ArrayLike,
-    earlier: Claims,
-    later: Claims,
-    *,
-    confidence: float = 0.95,
-    years: float = 1.0,
-    limit: float | None = None,
-    treatment: str = "cap",
-    method: str = "bootstrap",
-    observed: float | None = None,
-    interval: str = "pivotal",
-) -> Ints:
-    """How many claims like these, in each period, give an interval of annual rates at most `width` wide.
-
-    The search starts from the large-sample answer, because a resample too small to meet a rare giant claim
-    has a narrow interval that means nothing.
-
-    Args:
-        width: Upper less lower annual rate, or several such: 0.01 is one percentage point.
-        earlier, later, limit, treatment, method: As for `bootstrap_trend`.
-        confidence, years, observed, interval: As for `Trend.interval`.
-
-    Returns:
-        The count, rounded up to three significant digits.
-
-    >>> int(claims_needed(0.1, [[100, 900], [1000, 100]], [[110, 900], [1100, 100]]))
-    7530
-    """
-    widths = as_floats(width, "width")
-    check_limit(widths.size, _MOST_WIDTHS, "widths", argument="width")
-    refuse(
-        ~((widths > 0) & (widths < math.inf)), "must be more than 0; 0.01 is one percentage point", "width"
-    )
-    _check_interval(confidence, years, observed, interval)
-    x, y = _both_periods(earlier, later, limit, treatment)
-
-    @functools.cache
-    def width_with(count: int) -> float:
-        trend = bootstrap_trend(x, y, n=count, m=count, method=method)
-        try:
-            return trend.interval(confidence, years=years, observed=observed, interval=interval).width
-        except InputError as error:
-            if error.argument is not None:
-                raise
-            return math.inf  # too few claims for any interval
-
-    factor = _annual(np.array(observed or y.mean / x.mean), years).item()
-    spread = math.hypot(x.sd / x.mean, y.sd / (y.mean or 1.0))
-    width_of_one = 2 * float(ndtri((1 + confidence) / 2)) * spread * factor / years
-    found = [_smallest_count(width_with, wanted, width_of_one) for wanted in widths.ravel().tolist()]
-    counts = np.array(found, dtype=np.int64).reshape(widths.shape)
-    refuse(counts > MAX_TERMS, f"needs more than {MAX_TERMS:,} claims in each period", "width")
-    return counts[()]
-
-
-def _smallest_count(width_with: Callable[[int], float], wanted: float, width_of_one: float) -> int:
-    """Close in on the count, by the square-root law while that helps and then by halving."""
-    decades = [np.arange(100, 1000) * 10**power for power in range(round(math.log10(MAX_TERMS)) - 2)]
-    counts = np.concatenate([np.arange(1, 100), *decades, [MAX_TERMS]])
-    guess = min(width_of_one / wanted, MAX_TERMS) ** 2
-    too_few, enough, tries = -1, counts.size, 0
-    while enough - too_few > 1:
-        place = min(max(int(np.searchsorted(counts, guess)), too_few + 1), enough - 1)
-        if tries > 4 and too_few >= 0 and enough < counts.size:
-            place = (too_few + enough) // 2
-        excess = width_with(int(counts[place])) / wanted
-        too_few, enough = (too_few, place) if excess <= 1 else (place, enough)
-        tries += 1
-        change = min(max(excess, 0.7), 1.5) ** 2 if tries <= 4 else 0.5 if excess <= 1 else 2
-        guess = counts[place] * change
-    return int(counts[enough]) if enough < counts.size else MAX_TERMS + 1
-
-
-def _annual(factors: Floats, years: float) -> Floats:
+def annual(factors: Floats, years: float) -> Floats:
     with np.errstate(over="ignore"):
         annual = np.asarray(factors ** (1 / years))
     if not np.isfinite(annual).all():
@@ -309,7 +233,7 @@ def _annual(factors: Floats, years: float) -> Floats:
     return annual
 
 
-def _both_periods(
+def both_periods(
     earlier: Claims, later: Claims, limit: float | None, treatment: str
 ) -> tuple[Distribution, Distribution]:
     x = limited_claims(earlier, limit, treatment, "earlier")
@@ -320,7 +244,7 @@ def _both_periods(
     return x, limited_claims(later, limit, treatment, "later")
 
 
-def _check_interval(confidence: float, years: float, observed: float | None, interval: str) -> None:
+def check_interval(confidence: float, years: float, observed: float | None, interval: str) -> None:
     if not 0 < confidence <= 1 - 2 * _FARTHEST_TAIL:
         raise InputError("must be between 0 and 1, such as 0.95", argument="confidence")
     if not 0 < years < math.inf:

@@ -76,6 +76,7 @@ class TrendFit(Result):
     sigma: float
     reading: str
     _timeline: Timeline
+    _reading_warnings: tuple[str, ...] = ()
 
     @property
     def rate(self) -> float:
@@ -98,6 +99,10 @@ class TrendFit(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What needs a look in the table, and in the fit."""
+        return self._reading_warnings + self._residual_warnings()
+
+    def _residual_warnings(self) -> tuple[str, ...]:
         """Signs that the residuals are not the independent scatter that the intervals assume."""
         size, root = self.times.size, np.sqrt(self.weights / self.weights.max())
         residuals = root * np.log(self.values / self.fitted)
@@ -150,7 +155,7 @@ class TrendFit(Result):
             tuple(label_values(cells)),
             years,
             *self.bands(times, confidence, weight=weight),
-            (far_out,) * bool(years.max() > np.ptp(self.times)),
+            self._timeline.doubts(cells) + (far_out,) * bool(years.max() > np.ptp(self.times)),
         )
 
     def bands(
@@ -250,6 +255,7 @@ def fit_trend(
         sigma,
         series.reading,
         series.timeline,
+        series.warnings,
     )
 
 

@@ -1,5 +1,6 @@
 """The one reader of a series of averages over time, for DataFrames, TREND_FIT and the workbook alike."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,26 @@ from xlactuary._tables.cell_kinds import Kind
 from xlactuary._tables.cells import Cells, Value
 from xlactuary._tables.columns import heading_of, label_values, side_by_side, without_totals
 from xlactuary._tables.dates import holds_dates
-from xlactuary._tables.measures import Measure, heading_words, measure_of, names_periods, says_totals
+from xlactuary._tables.ignored import ignored, reading_line
+from xlactuary._tables.measures import (
+    Measure,
+    heading_words,
+    measure_of,
+    measures_of,
+    names_periods,
+    says_totals,
+)
 from xlactuary._tables.periods import read_periods
-from xlactuary._tables.weighted import averages_and_weights, named_column, value_columns
+from xlactuary._tables.weighted import averages_and_weights, grow_with_weights, named_column, value_columns
 from xlactuary.trend._times import Timeline, counted, read_times
 
 _LARGEST = 1e60
+_TOTALS_OR_AVERAGES = (
+    'could be totals or averages. Head them "Losses" and the weights "Claim count" or "Exposure" to '
+    'have them divided, or head them "Average"; or set the amounts to "totals" or "averages"'
+)
+# Columns that an exhibit works out from the values.
+_DERIVED = re.compile(r"\b(change|chg|growth|fitted|residual)\b")
 _PARTS = {"quarter": "{}Q{}", "qtr": "{}Q{}", "month": "{}-{:0>2}"}
 
 
@@ -29,6 +44,7 @@ class TrendSeries:
     values: Floats
     weights: Floats
     reading: str
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -65,7 +81,14 @@ def read_series(
     if used.sum() < 3:
         raise cells.error("needs at least three periods: two fix the line, and the rest its uncertainty")
 
+    steps = np.diff(averages)
+    if averages[0] % 1 == 0 and 1900 < averages[0] < 2200 and (np.all(steps == 1) or np.all(steps == -1)):
+        raise cells.error("are successive years; give the values first, and then the times")
+
     timeline = counted(used.size) if found.times is None else read_times(found.times, found.time_heading)
+    is_open = amounts is None and not totals and measure_of(found.headings[0]) is not Measure.AVERAGE
+    if is_open and grow_with_weights(averages, shares, timeline.years):
+        raise cells.error(f"{_TOTALS_OR_AVERAGES}. They rise and fall with the weights")
     labels = [*range(1, used.size + 1)] if found.times is None else label_values(found.times)
     firsts = np.unique(timeline.years, return_index=True)[1]
     if found.times is not None and firsts.size < used.size:
@@ -80,10 +103,16 @@ def read_series(
         what += f" {'divided' if totals else 'as averages, weighted'} by {names[1] or 'the weights'}"
     first, last = (Cells(label, "").text() for label in (shown[0], shown[-1]))
     reading = f"{rows.size:,} periods, {first} to {last}, {timeline.reading}; {what}"
-    ignored = [*found.ignored, *(Cells(labels[row], "").text() for row in np.flatnonzero(~used)[:10])]
+    left_out = [*found.ignored, *(Cells(labels[row], "").text() for row in np.flatnonzero(~used)[:10])]
     reading += "" if exposures else " with equal weights"
-    reading += f"; ignored: {', '.join(ignored)}" if ignored else ""
-    return TrendSeries(shown, timeline, timeline.years[rows], averages[rows], shares[rows], reading)
+    reading = reading_line(reading, left_out)
+    warnings: tuple[str, ...] = ()
+    if not exposures and amounts is None and measure_of(found.headings[0]) is Measure.LOSS:
+        warnings = (
+            f"{names[0]} has no claim counts or exposures to be divided by. If these are totals, their trend "
+            "includes the growth of the book.",
+        )
+    return TrendSeries(shown, timeline, timeline.years[rows], averages[rows], shares[rows], reading, warnings)
 
 
 def _are_totals(found: _FoundLines, amounts: str | None) -> bool:
@@ -93,15 +122,12 @@ def _are_totals(found: _FoundLines, amounts: str | None) -> bool:
         return False
     if amounts is not None:
         return amounts == "totals"
-    value, weight = map(measure_of, found.headings)
+    value, weight = measures_of(found.headings)
     totals = says_totals(value, weight)
     unnamed = heading_words(found.headings[0]) in ("", "value", "values", "index")
     beside_exposure = weight in (Measure.EXPOSURE, Measure.COUNT)
     if totals is None and (value in (Measure.LOSS, Measure.COUNT) or (beside_exposure and not unnamed)):
-        raise found.numbers[0].error(
-            'could be totals or averages. Head them "Losses" and the weights "Claim count" or "Exposure" to '
-            'have them divided, or head them "Average"; or set the amounts to "totals" or "averages"'
-        )
+        raise found.numbers[0].error(_TOTALS_OR_AVERAGES)
     return bool(totals)
 
 
@@ -152,13 +178,15 @@ def _from_table(cells: Cells, times: Cells, weights: Cells, value: str | None) -
     ]
     if counts_rows and len(numbers) > 1 and numbers[0] == 0:
         del numbers[0]
+    numbers = [place for place in numbers if not _DERIVED.search(heading_words(headings[place]))] or numbers
     columns = value_columns(body, headings, numbers, *named[1:])
     labels, *lines = without_totals(
         _one_label(body, headings, places), *map(body.column, columns), what="period"
     )
     unused = [heading for place, heading in enumerate(headings) if place not in (*places, *columns)]
-    ignored = (*found.ignored, *(f"{heading} column" for heading in unused))
-    return _FoundLines(labels, lines, [headings[place] for place in columns], headings[places[0]], ignored)
+    around = ignored(cells, block) if is_across else found.ignored
+    left_out = (*around, *(f"{heading} {'row' if is_across else 'column'}" for heading in unused))
+    return _FoundLines(labels, lines, [headings[place] for place in columns], headings[places[0]], left_out)
 
 
 def _is_calendar(column: Cells) -> bool:

@@ -100,7 +100,7 @@ def test_table_1_in_every_layout(arguments, labels):
         ([VALUES, [GROUPS[0], [None], *GROUPS[2:]]], "groups, row 2: is blank"),
         ([VALUES, GROUPS, [[1]] * 21], "weights: has 21 entries"),
         ([VALUES, GROUPS, [[1], [None]] + [[1]] * 20], "weights, row 2: is blank"),
-        ([VALUES, GROUPS, [[1], [-1]] + [[1]] * 20], "weights, row 2: a weight must"),
+        ([VALUES, GROUPS, [[1], [-1]] + [[1]] * 20], "weights, row 2: a weight cannot be negative"),
         ([BODY, None, [[1] * 4] * 7], "values, row 6, column 1: is blank"),
         ([BODY, None, [[1] * 4] * 4], "laid out like the values"),
         ([[[5, 7, 9]]], "only one observation"),
