@@ -65,6 +65,13 @@ def test_a_refusal_is_one_line_and_writes_nothing(words, cause, capsys, tmp_path
     assert not list(tmp_path.iterdir())
 
 
+def test_a_leading_zero_keeps_what_is_set(capsys, tmp_path):
+    settings = ["--set", f"pattern={MEDMAL}", "--set", f"uncertainty={MEDMAL}"]
+    status, printed, _ = command(capsys, "run", AY, "zero", "solve", *settings, "-o", tmp_path / "out.xlsx")
+    assert status == 0
+    assert "Solve:" in printed
+
+
 def test_run_sets_inputs_and_presses_buttons(capsys, tmp_path):
     out = tmp_path / "out.xlsx"
     settings = ["--set", f"pattern={MEDMAL}", "--set", f"uncertainty={MEDMAL}", "--set", "Smoothing=0.05"]

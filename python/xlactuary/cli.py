@@ -127,12 +127,15 @@ def _run(options: argparse.Namespace) -> None:
         if button not in LABELS:
             raise InputError(f'"{button}" is not a button; use {_BUTTONS}')
     book = FileBook(options.book)
+    # Zeroing comes before entering one's own data, as it does in Excel.
+    first = int(buttons[:1] == ["zero"])
+    summaries = [(LABELS[button], press(book, button)) for button in buttons[:first]]
     for setting in options.set:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f'--set needs NAME=VALUE, not "{setting}"')
         enter(book, name.strip(), _cells(text, name.strip()))
-    summaries = [(LABELS[button], press(book, button)) for button in buttons]
+    summaries += [(LABELS[button], press(book, button)) for button in buttons[first:]]
     book.save(options.output)
     said: list[str] = []
     for label, lines in summaries:
