@@ -1,5 +1,7 @@
 """One triangle as exhibits, published accounts, pivot tables and database extracts hold it."""
 
+import os
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -60,6 +62,7 @@ def records(header, record):
 
 
 YEAR_END = "ages 12 to 60 months, valued 31 December 2023"
+MID_YEAR = "ages 6 to 54 months, valued 30 June 2023"
 BY_QUARTER = "2022Q4 to 2023Q4, ages 3 to 15 months, valued 31 December 2023"
 READ = {
     "lags from AY": (by_age(["AY", "AY+1", "AY+2", "AY+3", "AY+4"], corner="Origin"), YEAR_END),
@@ -87,7 +90,27 @@ READ = {
         "ages 3 to 15 months",
     ),
     "day above the years": ([[None, *["Dec 31"] * 5], *by_calendar()], YEAR_END),
-    "day without a year": ([["Paid as of December 31"], *by_age()], YEAR_END),
+    **{
+        f"{part} above the years": ([[None, *[part] * 5], *by_calendar()], MID_YEAR)
+        for part in ("June 30", "30-Jun", "June", "6/30", "Q2")
+    },
+    "years above quarters": (
+        [
+            [None, 2022, 2023],
+            *by_calendar(["Q4", "Q1", "Q2", "Q3", "Q4"], [f"{y}Q{q}" for y, q in QUARTERS], "AQ"),
+        ],
+        BY_QUARTER,
+    ),
+    "date in the corner": (by_calendar(corner="As at 31 December 2023"), YEAR_END),
+    "lags beside valuation dates": (
+        records(["AY", "Lag", "Valued", "Paid"], lambda i, j: [YEARS[i], j + 1, date(YEARS[i] + j, 6, 30)]),
+        MID_YEAR,
+    ),
+    "lags beside months": (
+        records(["AY", "Dev year", "Dev months", "Paid"], lambda i, j: [YEARS[i], j + 1, 12 * j + 6]),
+        MID_YEAR,
+    ),
+    "day without a year": ([["Paid as of December 31 ($000)"], *by_age()], YEAR_END),
     "total under the last column": ([*by_calendar(), [*[None] * 4, "Total", sum(LATEST)]], "Total row"),
     "premium of a year": (beside(by_calendar(), ["Premium 2023", 31, 33, 30, 36, 39]), "Premium 2023 column"),
     "published accounts": (
@@ -141,7 +164,17 @@ READ = {
 REFUSED = {
     "lag 0 under a word": (by_age(["Initial", 1, 2, 3, 4]), "needs an age above it"),
     "intervals": (by_age(INTERVALS), "suggests increments"),
-    "another day above the years": ([[None, *["June 30"] * 5], *by_calendar()], "dates like 2023-06-30"),
+    "first age under a word": (by_age(["Current", 12, 24, 36, 48]), "needs an age above it"),
+    "first age named for the origin": (by_age(["Accident year", *LATER[1:]]), "needs an age above it"),
+    "valued each June": ([["Valued each June"], *by_calendar()], "dates like 2023-06-30"),
+    "as of 6/30": ([["Paid as of 6/30"], *by_calendar()], "says 30 June, but"),
+    "date in the corner": (by_age(corner="As of 9/30/2023"), "says 30 September 2023"),
+    "day in the corner": (by_calendar(corner="As at 30 June"), "says 30 June, but"),
+    "date on every row": (beside(by_age(), ["As of", *[date(2023, 9, 30)] * 5]), "says 30 September 2023"),
+    "date on every record": (
+        records(["AY", "Lag", "As of", "Paid"], lambda i, j: [YEARS[i], j + 1, date(2023, 9, 30)]),
+        "says 30 September 2023",
+    ),
     "another day without a year": ([["Paid as of June 30"], *by_age()], "says 30 June, but"),
     "stacked": ([*by_age(), [None], ["Incurred"], *by_age()], "second table"),
     "stacked without corners": ([*by_age(corner=None), [None], *by_age(corner=None)], "second table"),
@@ -177,6 +210,35 @@ def test_increments_under_intervals(header):
     triangle = read_triangle(by_age(header, rows=np.diff(PAID, prepend=0).tolist()), incremental=True)
     assert_array_equal(triangle.values, PAID)
     assert triangle.ages.tolist() == AGES
+
+
+@pytest.mark.parametrize("levels", [["year", "month"], ["month", "year"], ["year", "quarter"]])
+def test_a_pivot_table_by_year_and_part_of_it(levels):
+    rows = records(["ay", "year", "month", "quarter", "paid"], lambda i, j: [YEARS[i], YEARS[i] + j, 6, 2])
+    pivot = pd.DataFrame(rows[1:], columns=rows[0]).pivot_table("paid", "ay", levels, "sum", margins=True)
+    triangle = read_triangle(pivot)
+    assert_array_equal(triangle.values, PAID)
+    assert MID_YEAR in triangle.reading
+
+
+def test_both_lines_of_a_header_count_as_read():
+    assert "ignored" not in read_triangle(READ["June 30 above the years"][0]).reading
+
+
+def test_damaged_tables_give_a_triangle_or_a_refusal():
+    rng = np.random.default_rng(3)
+    tables = [padded(table) for table, _ in (*READ.values(), *REFUSED.values())]
+    cells = [cell for table in tables for row in table[:3] for cell in row]
+    read = 0
+    for _ in range(int(os.environ.get("DAMAGED_TABLES", "300"))):
+        table = [list(row) for row in tables[rng.integers(len(tables))]][: rng.integers(1, 20)]
+        for _ in range(rng.integers(1, 4)):
+            row = table[rng.integers(len(table))]
+            row[rng.integers(len(row))] = cells[rng.integers(len(cells))]
+        with suppress(InputError):
+            assert np.isfinite(read_triangle(table).latest).all()
+            read += 1
+    assert read > 30
 
 
 def test_next_years_premium_is_no_first_lag():

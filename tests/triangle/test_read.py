@@ -352,6 +352,7 @@ def test_arbitrary_cells_give_a_sound_triangle_or_a_refusal():
     odd = [None, None, 0, 1, 2, 12, 24, -3, 0.5, 2001, 2002, 1e308, -1e308, 1e-308, np.inf, 10**400, True]
     odd += ["x", "12m", "Q1", "Total", "origin", "age", "2001Q1", "\u00b2", date(2001, 1, 1)]
     starts = [table for _, table in layouts(np.array(SMALL))]
+    read = 0
     for _ in range(2500):
         table = [list(row) for row in starts[rng.integers(len(starts))]][: rng.integers(1, 9)]
         for _ in range(rng.integers(1, 9)):
@@ -365,6 +366,8 @@ def test_arbitrary_cells_give_a_sound_triangle_or_a_refusal():
         assert np.all(np.diff(triangle.ages, prepend=0) > 0)
         assert np.all(triangle.cell_ages > 0)
         assert len(triangle.factors()) == len(triangle.ages) - 1
+        read += 1
+    assert read > 250
 
 
 def test_a_short_period_is_not_taken_off_twice():

@@ -1,5 +1,6 @@
 """A pandas DataFrame or Series as a block of cells."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,19 @@ def frame_cells(frame: Any) -> NDArray[Any]:
 
 
 def _names(frame: Any) -> list[object]:
-    return [name[-1] if isinstance(name, tuple) else name for name in frame.columns.tolist()]
+    """The last level of the column names, or a year's level joined to that of its quarter or month."""
+    columns = frame.columns
+    levels = [str(name).casefold() for name in columns.names]
+    years, quarters, months = (
+        [place for place, level in enumerate(levels) if re.search(words, level)]
+        for words in ("year|yr", "quarter|qtr", "month|mth")
+    )
+    if len(years) == 1 == len(quarters + months) and years != quarters + months:
+        pairs = [(str(name[years[0]]), str(name[(quarters + months)[0]])) for name in columns.tolist()]
+        form = "{}Q{}" if quarters else "{}-{:0>2}"
+        if any(re.fullmatch(r"\d{4}", year) for year, _ in pairs):
+            return [form.format(year, part.removeprefix("Q")) if part else year for year, part in pairs]
+    return [name[-1] if isinstance(name, tuple) else name for name in columns.tolist()]
 
 
 def _objects(part: Any) -> NDArray[np.object_]:

@@ -11,6 +11,7 @@ from xlactuary.triangle._arrangement import Arrangement
 from xlactuary.triangle._grid import TableGrid, row_lengths
 from xlactuary.triangle._headings import Resemblance
 
+_NEEDS_AGE = "this column of amounts needs an age above it, or should be left out"
 _SECOND_TABLE = "a second table starts here; select one triangle at a time"
 
 
@@ -29,12 +30,15 @@ def refuse_second_table(header: TableGrid, body: TableGrid, is_age: Flags) -> No
             raise header.refusal(_SECOND_TABLE, column)
 
 
-def check_first_lag(header: TableGrid, body: TableGrid, first: int, age: float) -> None:
-    """Before 1, 2, 3 may stand lag 0 under a word. The newest origin then has its only amount there."""
-    if age == 1 and first > 1 and not headings.names_exposure(header.labels()[first - 1]):
-        alone = np.nan_to_num(body.numbers[:, first - 1]).astype(bool) & ~body.is_used[:, first:].any(axis=1)
-        if alone.any():
-            check_not_first_age(header[first - 1 : first], body[:, first - 1])
+def check_first_lag(header: TableGrid, body: TableGrid, first: int) -> None:
+    """The first age may be headed by a word. The newest origin then has its only amount before the others."""
+    if first < 2 or headings.names_exposure(header.labels()[first - 1]):
+        return
+    column = body[:, first - 1]
+    alone = np.nan_to_num(column.numbers).astype(bool) & ~body.is_used[:, first:].any(axis=1)
+    is_label = margins.is_period_column(column) or margins.is_numbering(column.numbers[column.is_number])
+    if alone.any() and not is_label and len(set(column.labels())) > 1:
+        raise header.refusal(_NEEDS_AGE, first - 1)
 
 
 def check_later_periods(header: TableGrid, body: TableGrid) -> None:
@@ -50,7 +54,7 @@ def check_later_periods(header: TableGrid, body: TableGrid) -> None:
 
 
 def check_other_columns(header: TableGrid, body: TableGrid, is_age: Flags) -> None:
-    """Columns such as Total or Premium are passed over, but not one that belongs to the triangle."""
+    """Columns such as Total or Premium are ignored, but not one that belongs to the triangle."""
     first, last = np.flatnonzero(is_age)[[0, -1]]
     counts = body.is_number.sum(axis=0)
     for column in np.flatnonzero(~is_age & (counts > 0)):
@@ -66,7 +70,7 @@ def check_not_first_age(heading: TableGrid, column: TableGrid) -> None:
     name = heading.labels()[0]
     labels = headings.names_origin(name) or margins.is_period_column(column)
     if column.is_number.all() and not labels and not margins.is_numbering(column.numbers):
-        raise heading.refusal("this column of amounts needs an age above it, or should be left out")
+        raise heading.refusal(_NEEDS_AGE)
 
 
 def check_ages(header: TableGrid, numbers: Floats, *, worded: bool) -> None:

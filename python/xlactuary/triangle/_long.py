@@ -48,7 +48,8 @@ def read_long(
 
 def _with_whole_periods(records: TableGrid, names: list[str]) -> tuple[TableGrid, list[str], list[int]]:
     """With each year joined to its quarter or month. Those columns lose their names, and are listed."""
-    names, parts = list(names), []
+    names = list(names)
+    parts: list[int] = []
     if not any(headings.names_age(name) or headings.names_calendar(name) for name in names):
         return records, names, parts
     for names_role in (headings.names_calendar, headings.names_origin):
@@ -142,7 +143,18 @@ def _named_roles(records: TableGrid, names: list[str]) -> _Roles | None:
         raise table_error(
             f"any of {listed} could be the amounts; give only origin, age and one amount column"
         )
-    return origin, times[0], amounts[0]
+    return origin, max(times, key=lambda column: _precision(records[:, column])), amounts[0]
+
+
+def _precision(column: TableGrid) -> int:
+    """Ages in months say most, then valuation dates. Lags and calendar years hide a part-year valuation."""
+    labels = list(dict.fromkeys(column.labels()))
+    if len(labels) < 2:
+        return 0
+    if periods := read_periods(labels):
+        return 1 if periods.form in ("year", "two years") else 3
+    ages = np.sort(headings.read_ages(labels).numbers)
+    return 0 if np.isnan(ages).all() else 2 if np.any(np.diff(ages) == 1) else 4
 
 
 def _evident_roles(records: TableGrid) -> _Roles | None:

@@ -13,7 +13,8 @@ from xlactuary.triangle import _margins as margins
 from xlactuary.triangle._arrangement import Arrangement
 from xlactuary.triangle._grid import MAX_PERIODS, TableGrid, grid_of, table_error
 from xlactuary.triangle._long import read_long
-from xlactuary.triangle._titles import Statements, read_statements
+from xlactuary.triangle._split_periods import joined_header
+from xlactuary.triangle._titles import Statements, read_statements, with_column_date
 from xlactuary.triangle._wide import read_with_header, read_without_header
 
 _RECORD_WIDTH = 3  # origin, age and amount
@@ -37,12 +38,13 @@ def arrange(
     if not grid.is_number.any():
         raise table_error("the triangle has no amounts")
     check_limit(grid.numbers.shape[1], MAX_PERIODS, "columns", argument="table")
-    grid, top = _with_one_header(grid, _first_row(cells, grid))
+    grid, top, other_line = _with_one_header(grid, _first_row(cells, grid))
     end = np.flatnonzero((grid.is_number | grid.is_error).any(axis=1))[-1] + 1
     said = read_statements(grid[:top], grid[top], grid[end:], incremental=incremental, year_start=year_start)
     body = _without_summaries(_without_units(cells, grid[top:end]))
     above = grid[top - 1] if top else None
     names = above.labels() if above and above.is_text.sum() >= _RECORD_WIDTH else [""] * grid.numbers.shape[1]
+    said = with_column_date(with_column_date(said, names, body), grid[top].labels(), body[1:])
     if len(body) and (found := read_long(body, names, said, incremental=bool(incremental))):
         if above and any(names):
             found = found.labelled_by(above[np.isin(above.positions[:, 1], found.labels[:, 1])])
@@ -54,7 +56,10 @@ def arrange(
     if (known_margins[0] and top == 0) or (
         (known_margins[0] or not known_margins[1]) and margins.has_header(body)
     ):
-        return read_with_header(margins.without_second_header(body), said), said
+        found = read_with_header(margins.without_second_header(body), said)
+        if other_line is not None:
+            found = found.labelled_by(other_line[np.isin(other_line.positions[:, 1], found.labels[:, 1])])
+        return found, said
     if above:
         _check_not_header(above)
     return read_without_header(body, said, known_margins[1]), said
@@ -82,20 +87,26 @@ def _first_row(cells: Cells, grid: TableGrid) -> int:
     return len(grid) - 1 if counts[-1] else int(np.argmax(counts > 0))
 
 
-def _with_one_header(grid: TableGrid, top: int) -> tuple[TableGrid, int]:
-    """Without a row that numbers the columns, and with the header's second line among the titles."""
+def _with_one_header(grid: TableGrid, top: int) -> tuple[TableGrid, int, TableGrid | None]:
+    """With a header of two lines joined, or else without its column numbers and below its units.
+
+    Returns the grid, the header's row in it, and the header's other line if that has been read.
+    """
     if top + 2 >= len(grid):
-        return grid, top
+        return grid, top, None
+    for upper in range(max(top - 1, 0), top + 1):
+        if grid.is_text[upper : upper + 2, 1:].any() and (joined := joined_header(grid, upper)):
+            return joined, upper, grid[upper]
     order = np.arange(len(grid))
     first, second = grid[top], grid[top + 1]
     if margins.numbers_columns(first, second):
-        return grid[order != top], top
+        return grid[order != top], top, None
     if margins.numbers_columns(second, first) and (first.is_text[0] or not first.is_filled[0]):
-        return grid[order != top + 1], top
+        return grid[order != top + 1], top, None
     if margins.continues_header(second, first):
         order[[top, top + 1]] = top + 1, top
-        return grid[order], top + 1
-    return grid, top
+        return grid[order], top + 1, second
+    return grid, top, None
 
 
 def _is_header(row: Cells) -> bool:
@@ -137,7 +148,7 @@ def _without_summaries(grid: TableGrid) -> TableGrid:
 
 
 def _check_not_header(row: TableGrid) -> None:
-    """A row of headings with figures in them, such as 12-24, must not be passed over like a title."""
+    """A row of headings with figures in them, such as 12-24, must not be ignored like a title."""
     figured = np.array(
         [any(map(str.isdigit, text)) and not headings.is_automatic_name(text) for text in row.texts]
     )

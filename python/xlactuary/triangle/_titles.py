@@ -1,7 +1,7 @@
 """What a triangle's title, corner cell and notes say about it. The reading must agree with all of it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -21,13 +21,14 @@ _WORDS_IN_A_DATE = 3
 
 _VALUED = re.compile(r"\b(e?valu(ed|ated|ation)|as (of|at)|at|through|thru)\b|@")
 _OTHER_DATE = re.compile(r"\b(print|run|prepar|creat|updat|extract|export|generat|revis|sourc|from|since)")
-_FILLER = re.compile(r"^(\W|date|year.end|end|of|as|at|on|the|is)*")
+_FILLER = re.compile(r"^(\W|date|year.end|each|every|end|of|as|at|on|the|is)*")
 _DAY = r"(?:\d\d?(?:st|nd|rd|th)? )?"
 _YEAR_STARTS = re.compile(rf"\byears? (?:start\w*|begin\w*|from|commenc\w*) (?:in |on )?{_DAY}({MONTH})")
 _YEAR_ENDS = re.compile(rf"\byears? (?:end\w*|to) (?:in |on )?{_DAY}({MONTH})")
 _YEAR_SPANS = re.compile(rf"\b({MONTH}) ?(?:-|to) ?({MONTH})")
+_LAST_DAY = r"(?:2[89]|3[01])(?:st|th)?"
 _MONTH_END = re.compile(
-    rf"(?:({MONTH})\.? (?:2[89]|3[01])(?:st|th)?|(?:2[89]|3[01])(?:st|th)? ({MONTH}))[,:]?"
+    rf"(?:{_LAST_DAY}[- ])?({MONTH})\.?(?: {_LAST_DAY})?|(0?[1-9]|1[0-2])/3[01]|3[01]/(0?[1-9]|1[0-2])"
 )
 _LAST_PERIOD = re.compile(r"\blast period (\d+(?:\.\d+)?) months?\b")
 _ORIGINS = re.compile(r"\b(accident|policy|underwriting|report|origin) (year|half year|quarter|month)s?\b")
@@ -71,7 +72,9 @@ def read_statements(
 ) -> Statements:
     above = [title[row] for row in range(len(title))][-_MOST_LINES:]
     # The header's own periods and ages say nothing about the table.
-    corner = header[header.is_text & [_is_remark(text) for text in header.texts]]
+    remarks = header.is_text & [_is_remark(text) for text in header.texts]
+    remarks[0] |= has_dated_corner(header.labels())
+    corner = header[remarks]
     lines = [*above, *(corner[place : place + 1] for place in range(min(len(corner), _MOST_LINES)))]
     texts = [text for line in lines for text in line.texts[line.is_text]]
     lines += [notes[row] for row in range(min(len(notes), _MOST_LINES))]
@@ -91,6 +94,22 @@ def read_statements(
         last_months=float(last[1]) if last else None,
         date=max(found, key=lambda day: (day.is_valuation, day.has_year, -day.months), default=None),
     )
+
+
+def has_dated_corner(names: list[str]) -> bool:
+    """Whether the header starts with words such as "As at 30 June 2023", which head no column of amounts."""
+    return [bool(_VALUED.search(name.casefold())) for name in names[:2]] == [True, False]
+
+
+def with_column_date(said: Statements, names: list[str], body: TableGrid) -> Statements:
+    """An extract may give the valuation date on every row, under a heading such as "As of"."""
+    for column, name in enumerate(names):
+        if headings.names_calendar(name) and len(labels := set(body[:, column].labels()) - {""}) == 1:
+            found = _leading_date(labels.pop().casefold().split())
+            if found and found[1] < 12 and not _is_within_month(found[0]):
+                position = body.positions[body.is_filled[:, column].argmax(), column]
+                return replace(said, date=StatedDate(*found, is_valuation=True, position=position))
+    return said
 
 
 def origin_kind(texts: list[str]) -> OriginKind:
@@ -150,16 +169,9 @@ def _year_start(text: str, given: int | None) -> int | None:
 
 def _stated_date(sentence: str, line: TableGrid) -> StatedDate | None:
     """The first date or period after a word such as "valued", or else the first that the line holds."""
-    if not any(map(str.isdigit, sentence)):
+    if not sentence:
         return None
     position = line.positions[line.is_filled][0]
-    repeated = set(line.texts[line.is_text])
-    if (
-        len(repeated) == 1
-        and not line.is_number.any()
-        and (day := _yearless(repeated.pop().casefold().split()))
-    ):
-        return StatedDate(day, 0, is_valuation=True, position=position, has_year=False)
     for cue in _VALUED.finditer(sentence):
         words = _FILLER.sub("", sentence[cue.end() :]).replace(" of ", " ").split()
         if day := _yearless(words):
@@ -182,10 +194,11 @@ def _stated_date(sentence: str, line: TableGrid) -> StatedDate | None:
 
 def _yearless(words: list[str]) -> date | None:
     """The month's end, in some year, if the words begin like "June 30" and no year follows."""
-    match = _MONTH_END.fullmatch(" ".join(words[:2]))
-    if match is None or any(map(str.isdigit, "".join(words[2:3]))):
+    text = " ".join(words)
+    match = _MONTH_END.match(text)
+    if match is None or re.match(r"[-/,.' ]*\d|\w", text[match.end() :]):
         return None
-    return dates.month_end(12 * 2001 + dates.month_number(match[1] or match[2]))
+    return dates.month_end(12 * 2001 + dates.month_number(next(filter(None, match.groups()))))
 
 
 def _is_within_month(day: date) -> bool:

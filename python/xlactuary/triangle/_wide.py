@@ -16,7 +16,7 @@ from xlactuary.triangle._calendar import on_one_calendar, read_valuations
 from xlactuary.triangle._grid import LARGEST_AMOUNT, TableGrid, row_lengths, table_error
 from xlactuary.triangle._headings import Ages, Resemblance
 from xlactuary.triangle._split_periods import joined_periods
-from xlactuary.triangle._titles import Statements
+from xlactuary.triangle._titles import Statements, has_dated_corner
 
 # A total that the triangle's shape already marks out may be further from its sum than one in any other table.
 _PRINTED_ROUNDING = 1e-3
@@ -28,7 +28,7 @@ def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     ages = headings.read_ages(names)
     is_age = ages.numbers < headings.FIRST_YEAR
     is_period = np.array([read_periods([name]) is not None for name in names])
-    is_period[0] &= not headings.names_origin(names[0])
+    is_period[0] &= not (headings.names_origin(names[0]) or has_dated_corner(names))
     is_exposure = np.array([headings.names_exposure(name) for name in names])
     if (is_period & ~is_exposure).sum() > 1:
         is_period &= ~is_exposure
@@ -39,7 +39,7 @@ def read_with_header(grid: TableGrid, said: Statements) -> Arrangement:
     first, last = np.flatnonzero(chosen)[[0, -1]]
     checks.refuse_second_table(header, body, chosen)
     if not by_calendar:
-        checks.check_first_lag(header, body, first, ages.numbers[first])
+        checks.check_first_lag(header, body, first)
     body = _without_sums(body[body.is_used[:, chosen].any(axis=1)], chosen)
     if not len(body):
         raise table_error("the triangle has a header but no amounts")
