@@ -137,3 +137,8 @@ def test_a_bad_parameter_is_named(family, parameters, index, words):
     with pytest.raises(InputError, match=words) as caught:
         named.FAMILIES[family](*parameters)
     assert caught.value.index == index
+
+
+def test_whole_parameters_give_float_moments():
+    for one in (named.Gamma(2, 3), named.Poisson(3), named.Binomial(4, 1)):
+        assert {type(one.mean), type(one.variance)} == {float}

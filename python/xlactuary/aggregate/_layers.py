@@ -1,4 +1,4 @@
-"""The year's loss to a layer: its mean and standard deviation, and its chance of attaching and exhausting.
+"""The year's loss to a layer: its mean, standard deviation and probabilities of attaching and exhausting.
 
 A layer on each claim has closed forms in the moments of one payment. A layer on the year's total takes its
 variance from the integral of the FFT's stop-loss transform.
@@ -27,8 +27,8 @@ HEADINGS = (
     "Width",
     "Expected loss",
     "Standard deviation",
-    "Chance of attaching",
-    "Chance of exhausting",
+    "Probability of attaching",
+    "Probability of exhausting",
 )
 
 # A total this close under the top of a layer, relatively, exhausts it. The FFT's atoms are ten times closer.
@@ -42,7 +42,7 @@ _SHORTEST_PANEL = 1e-3  # as a share of a typical loss
 class LayerStatistics(Result):
     """An array of each figure, with one place for each layer. An unlimited layer has an infinite `width`.
 
-    For a layer on each claim, `attaching` and `exhausting` are the chances that a year has such a claim.
+    For a layer on each claim, `attaching` and `exhausting` are probabilities of such a claim in a year.
     """
 
     basis: str

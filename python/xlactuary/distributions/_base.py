@@ -40,6 +40,7 @@ class Named(ABC):
             value = getattr(self, parameter)
             if isinstance(value, bool) or not isinstance(value, Real):
                 raise self._error(parameter, f"must be one number, not {value!r:.40}")
+            vars(self)[parameter] = float(value)
         self._check()
 
     def describe(self) -> str:

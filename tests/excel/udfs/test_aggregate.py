@@ -56,8 +56,8 @@ def test_a_blank_width_is_unlimited():
     assert header[2:] == [
         "Expected loss",
         "Standard deviation",
-        "Chance of attaching",
-        "Chance of exhausting",
+        "Probability of attaching",
+        "Probability of exhausting",
     ]
     assert rows[0] == pytest.approx([20, 80, 50, 30, 1, 0.5], rel=1e-3)
     assert rows[1][:2] == [50, "unlimited"]

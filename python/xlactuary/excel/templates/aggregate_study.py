@@ -16,7 +16,7 @@ PRINTED_ROWS = 48
 
 _LAYERS = 8
 _LOSS_RUN_SHAPE = (20_000, 12)
-_CHANCE = "[=0]0%;[<0.001]0.000%;0.0%"
+_PROBABILITY = "[=0]0%;[<0.001]0.000%;0.0%"
 _INDENTED = '"  "@'
 _FIT_DATA = "'Chart data'"
 _EXAMPLE_LAYERS = [
@@ -76,7 +76,7 @@ def _add_layers(layout: Layout) -> Sheet:
         "The yearly cost of layers",
         "Paste claims on the Loss run sheet and describe them on Fit, or type a model on Model. Enter the "
         "layers here, and press Solve. A blank width is unlimited.",
-        [13, 12, 12, 12, 12, 11, 11, 12, 12, 12, 11],
+        [13, 12, 12, 12, 12, 13, 13, 12, 12, 12, 11],
         landscape=True,
     )
     sheet.worksheet.fit_to_pages(1, 1)
@@ -99,8 +99,8 @@ def _add_layers(layout: Layout) -> Sheet:
     results = [
         Column("Expected loss", None, MONEY),
         Column("Standard deviation", None, MONEY),
-        Column("Chance of attaching", None, _CHANCE),
-        Column("Chance of exhausting", None, _CHANCE),
+        Column("Probability of attaching", None, _PROBABILITY),
+        Column("Probability of exhausting", None, _PROBABILITY),
         Column("5% point", None, MONEY),
         Column("95% point", None, MONEY),
         Column("Average", None, MONEY),
@@ -118,7 +118,7 @@ def _add_layers(layout: Layout) -> Sheet:
     sheet.note(
         f"A{row}",
         f'"{BASIS_LABELS["claim"]}": the layer pays its part of every claim, with no annual limit, and the '
-        f'chances are of at least one such claim in a year. "{BASIS_LABELS["total"]}": it pays its '
+        f'probabilities are of at least one such claim in a year. "{BASIS_LABELS["total"]}": it pays its '
         "part of the sum of the claims that the frequency counts. The uncertainty is that of the fitted "
         "parameters and of the loss run's frequency; the Fit sheet shows what the choice of family adds.",
         span=11,
@@ -213,5 +213,5 @@ def add_tail_charts(sheet: Sheet) -> None:
         Axis("Size of claim", AMOUNT, minimum=0),
         Axis("Share of claims that are larger", "General", maximum=1, logarithmic=True),
         series,
-        (940, 330),
+        (968, 330),
     )

@@ -135,12 +135,12 @@ def AGG_LAYER_STATS(
     basis: Cells = OPTIONAL,
 ) -> object:
     """For each layer on the year's total, or on each claim: the year's expected loss, its standard
-    deviation, and the chances of attaching and of exhausting.
+    deviation, and the probabilities of attaching and of exhausting.
 
     A layer attaches when the total is above its attachment, and is exhausted when the total reaches its top.
-    With `basis` = `claim` the layer takes its part of every claim, however many there are, and the chances
-    are those of at least one such claim in the year. `limit` and `deductible` apply to each claim first, so
-    with them a layer on the total is an excess layer's annual aggregate deductible and limit.
+    With `basis` = `claim` the layer takes its part of every claim, however many there are, and the
+    probabilities are those of at least one such claim in the year. `limit` and `deductible` apply to each
+    claim first, so with them a layer on the total is an excess layer's annual aggregate deductible and limit.
     """
     total = read_total(frequency, severity, "fft", limit, deductible)
     applies_to = "total" if basis.is_blank else read_basis(basis)
