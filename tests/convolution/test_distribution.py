@@ -1,11 +1,12 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from xlactuary import InputError
-from xlactuary.convolution import Distribution, compress
+from xlactuary.convolution import Distribution, combine, compress, fine_mean, fine_quotient
 
 
 def test_a_sample_agrees_with_numpy_and_scipy():
@@ -107,3 +108,16 @@ def test_the_shared_verbs_against_sums_by_hand():
     assert repr(claims) == "<Distribution: 3 amounts, mean 130, sd 190>"
     with pytest.raises(InputError, match="no TVaR"):
         Distribution.from_weights([1, 2], [1, 1], undefined=0.1).tvar(0.5)
+
+
+def test_tables_and_lists_stand_for_distributions():
+    table = pd.DataFrame({"Amount": [1, 3], "Probability": [0.5, 0.5]})
+    built = Distribution(table["Amount"], table["Probability"])
+    assert "mean 2" in repr(built)
+    assert combine(built, "+", table).amounts.tolist() == [2, 4, 6]
+    assert fine_mean([1, 3], 2).amounts.tolist() == [1, 2, 3]
+    assert fine_quotient([6], table).amounts.tolist() == [2, 6]
+    with pytest.raises(InputError, match="must increase"):
+        Distribution([3, 1], [0.5, 0.5])
+    with pytest.raises(InputError, match="a table or a sample"):
+        combine(built, "+", stats.gamma(2))

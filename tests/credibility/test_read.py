@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from tests.support.data import case_path, frame
 from xlactuary import InputError
 from xlactuary.credibility import fit_credibility, ratio_distribution, read_experience
+from xlactuary.distributions import Poisson
 
 CASE = pd.read_csv(case_path("losses_and_exposure"))
 CLASSES, YEARS, EXPOSURES, LOSSES = (CASE[name].tolist() for name in CASE)
@@ -266,3 +268,16 @@ def test_a_qualified_heading_keeps_its_measure(losses, exposure):
 
 def test_a_code_beside_its_class_is_no_amount():
     assert estimate(CASE.assign(Code=CASE["Class"].map({"A": 8810, "B": 5551, "C": 2003}))) == 665.46
+
+
+def test_python_is_told_where_to_name_a_column():
+    with pytest.raises(InputError, match=r"(?s)several columns.*read_experience"):
+        fit_credibility(CASE.assign(Premium=CASE["Exposure"] * 900))
+
+
+def test_frozen_scipy_risks():
+    frozen, own = (
+        ratio_distribution([law(mean) for mean in (1, 3)], scheme="known", years=3)
+        for law in (stats.poisson, Poisson)
+    )
+    assert frozen.mean == own.mean

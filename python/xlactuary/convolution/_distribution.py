@@ -44,6 +44,18 @@ class Distribution(Result):
     undefined: float = 0.0
     observations: int | None = None
 
+    def __post_init__(self) -> None:
+        # The package's own arrays are in order already, and too many to check again.
+        if type(self.amounts) is np.ndarray and type(self.probabilities) is np.ndarray:
+            return
+        amounts, probabilities = _checked_table(self.amounts, self.probabilities, "amounts")
+        total = probabilities.sum() + self.discarded + self.undefined
+        if (np.diff(amounts) <= 0).any() or abs(total - 1) > 1000 * ROUNDING:
+            reason = "must increase, with probabilities that add up to 1; otherwise use from_weights"
+            raise InputError(reason, argument="amounts")
+        object.__setattr__(self, "amounts", amounts)
+        object.__setattr__(self, "probabilities", probabilities)
+
     @classmethod
     def from_sample(cls, sample: ArrayLike, *, argument: str = "sample") -> "Distribution":
         """Each observation equally likely. `argument` names the input in an error."""
@@ -218,6 +230,10 @@ def as_distribution(given: "Distribution | ArrayLike", argument: str) -> Distrib
     """A Distribution as it is, two columns as amounts and their counts or probabilities, or a sample."""
     if isinstance(given, Distribution):
         return given
+    if hasattr(given, "ppf"):
+        raise InputError(
+            "must be a table or a sample, such as this distribution's quantiles", argument=argument
+        )
     array = as_floats(given, argument)
     if array.ndim == 2 and array.shape[1] == 2:
         return Distribution.from_weights(array[:, 0], array[:, 1], argument=argument)

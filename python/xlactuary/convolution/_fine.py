@@ -11,6 +11,7 @@ numbers do, and an amount is only ever shared between its two neighbouring nodes
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from xlactuary._base.arrays import Floats
@@ -24,7 +25,7 @@ from xlactuary.convolution._arithmetic import (
     with_losses,
     without_zero,
 )
-from xlactuary.convolution._distribution import Distribution
+from xlactuary.convolution._distribution import Distribution, as_distribution
 from xlactuary.convolution._fft import above_noise, fft_sum
 
 # The resolution of each lattice. Finer is slower in proportion, and coarser would pass the stated 0.04%:
@@ -40,13 +41,21 @@ _EVEN_STEP = 2e-4
 _NEGLIGIBLE = 1e-20
 
 
-def fine_mean(distribution: Distribution, n: int) -> Distribution:
+def fine_mean(distribution: Distribution | ArrayLike, n: int) -> Distribution:
     """The distribution of the mean of `n` draws, at whatever length keeps its quantiles within about 0.04%.
+
+    Args:
+        distribution: A Distribution, a sample, or two columns of amounts and counts. None may be negative.
+        n: The number of draws, up to a billion.
+
+    Returns:
+        The distribution of the mean, which may be long: `compress` shortens it.
 
     >>> fine_mean(Distribution.from_sample([0, 10]), 2).amounts.tolist()
     [0.0, 5.0, 10.0]
     """
     n = whole_number(n, "n", least=1, most=MAX_TERMS)
+    distribution = as_distribution(distribution, "distribution")
     _check_amounts(distribution)
     if n == 1 or (len(distribution) == 1 and distribution.mass == 1):
         return distribution
@@ -60,12 +69,19 @@ def fine_mean(distribution: Distribution, n: int) -> Distribution:
     return with_losses(*_with_zero(amounts, weights, zero), [(distribution, n)])
 
 
-def fine_quotient(a: Distribution, b: Distribution) -> Distribution:
+def fine_quotient(a: Distribution | ArrayLike, b: Distribution | ArrayLike) -> Distribution:
     """The distribution of `a / b`, at whatever length keeps its quantiles within 0.01%.
+
+    Args:
+        a, b: Independent, and each as for `fine_mean`.
+
+    Returns:
+        The distribution, whose `undefined` is the probability of a zero denominator.
 
     >>> fine_quotient(Distribution.from_sample([6]), Distribution.from_sample([2, 3])).amounts.tolist()
     [2.0, 3.0]
     """
+    a, b = as_distribution(a, "a"), as_distribution(b, "b")
     _check_amounts(a)
     _check_amounts(b)
     if len(a) * len(b) <= _EXACT_PAIRS or a.amounts[-1] == 0:

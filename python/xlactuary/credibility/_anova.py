@@ -232,7 +232,13 @@ def fit_credibility(
     """
     _check_options(method, complement)
     if not isinstance(experience, Experience):
-        experience = read_experience(experience)
+        try:
+            experience = read_experience(experience)
+        except InputError as error:
+            error.add_note(
+                "To name columns or set the amounts: fit_credibility(read_experience(table, ...))."
+            )
+            raise
     present = experience.weights > 0
     weights, offsets = experience.weights[present], experience._offsets[present]
     anova = _analyse(weights, offsets, experience)

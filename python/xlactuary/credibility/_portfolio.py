@@ -15,6 +15,7 @@ from xlactuary.convolution import Distribution
 from xlactuary.credibility._experience import BAD_VALUE, LARGEST, vector
 from xlactuary.credibility._read import read_observations
 from xlactuary.distributions import Count, Size
+from xlactuary.distributions._scipy import from_scipy, is_frozen
 
 SCHEMES = ("bootstrap", "known", "double")
 
@@ -75,6 +76,8 @@ def checked_portfolio(risks: Iterable[Risk], scheme: str, years: int | None) -> 
 
 
 def _law(risk: Risk, place: int, scheme: str) -> Law:
+    if is_frozen(risk):
+        risk = from_scipy(risk, argument="risks")
     if isinstance(risk, Distribution | Count | Size):
         if scheme == "bootstrap":
             reason = 'the bootstrap resamples observed experience; for distributions use "known" or "double"'

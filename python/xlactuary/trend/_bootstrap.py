@@ -181,7 +181,8 @@ def bootstrap_trend(
     Args:
         earlier, later: A list or Series of claims, two columns of amounts and counts, or a Distribution.
         n, m: The resample sizes; by default, each period's number of claims.
-        limit: Claims over it are capped or excluded, as `treatment` says.
+        limit: The largest amount that a claim counts for; by default there is none.
+        treatment: "cap" or "exclude", for claims over the limit.
         method: "bootstrap", or "normal" to take each period's average as normal.
 
     Returns:
