@@ -53,7 +53,7 @@ class Computer:
             # No Mono or Gecko to download; a crash ends instead of waiting in the debugger.
             "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe,winemenubuilder.exe,wbemprox=;ucrtbase=n,b",
         }
-        self._desktop = None
+        self._desktop, self._is_on = None, False
 
     def set_up(self):
         """Windows 10 with Python, and beside it what the stand-in for Excel imports."""
@@ -74,17 +74,20 @@ class Computer:
         # One lasting session: otherwise a second services.exe can start, and COM then hangs.
         self._wine("wineserver", "--persistent")
         self._wine("wineboot")
+        self._is_on = True
         # The first program to need the desktop starts explorer.exe, which then holds its pipes for ever.
         self._desktop = self.start(PYTHON, "-c", _HOLD_DESKTOP)
         within(STEP_SECONDS, self._desktop.stdout.readline)
 
     def shut_down(self):
         """Ends this computer's programs, and no others."""
+        self._is_on = False
         self._wine("wineserver", "--kill", check=False)
         self._wine("wineserver", "--wait")
 
     def start(self, *command, stderr=subprocess.STDOUT):
         """With pipes, since Python under Wine dies when its output is a plain file."""
+        assert self._is_on, "the computer has been shut down"
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": stderr}
         return subprocess.Popen(["wine", *command], env=self._variables, cwd=self.drive, **pipes)
 
