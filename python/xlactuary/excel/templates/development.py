@@ -5,7 +5,6 @@ from xlactuary.excel.buttons.development import EXPECTED_LABEL
 from xlactuary.excel.ranges.triangle import AMOUNTS
 from xlactuary.excel.templates.chart import Axis, Series
 from xlactuary.excel.templates.development_tables import (
-    FIRST_WIDTH,
     HINT,
     ORIGINS,
     SHORT,
@@ -13,7 +12,6 @@ from xlactuary.excel.templates.development_tables import (
     add_factors,
     add_fit_data,
     add_ultimates,
-    print_across_pages,
     show_decimals_if_small,
 )
 from xlactuary.excel.templates.example_data import example_rows
@@ -23,6 +21,8 @@ from xlactuary.excel.templates.simulation_sheet import add_simulation_sheet
 from xlactuary.excel.templates.style import AMOUNT, FACTOR, GREEN, NAVY, ORANGE, PERCENT, Role
 
 _AGES = 160
+# The first column is printed again on each further page, so all its text must fit in it.
+_FIRST_WIDTH = 30
 
 
 def _lay_out(layout: Layout) -> None:
@@ -60,7 +60,7 @@ def _add_triangle(layout: Layout) -> None:
         "The triangle",
         "Clear the blue area and paste your paid triangle as values: one row an origin, under the ages in "
         "months. A blank is missing, and a zero is an amount. Set the options and press Solve.",
-        [FIRST_WIDTH] + [14] * _AGES,
+        [_FIRST_WIDTH] + [14] * _AGES,
         landscape=True,
         span=11,
     )
@@ -129,7 +129,9 @@ def _add_triangle(layout: Layout) -> None:
     )
     # A title pasted here runs on to the right, and not off the page.
     sheet.put("A15", example[0][0], Role.INPUT, align="left", bold=True)
-    print_across_pages(sheet)
+    # A wide triangle goes on over further pages, each with the origins, instead of shrinking to fit.
+    sheet.worksheet.set_print_scale(60)  # eleven columns of billions to a page
+    sheet.worksheet.repeat_columns(0)
 
 
 def _add_fit(layout: Layout) -> Sheet:

@@ -13,19 +13,16 @@ _MONTHS = 1_000
 _YEARS = 120
 _KNOTS = 1_000
 _TERMS = 50
-# The first column is printed again on each further page, so all its text must fit in it.
-FIRST_WIDTH = 30
+# A long tail would print on dozens of pages. The cash flow, which must add up, always prints whole.
+_PRINTED_MONTHS = 120
+_PRINTED_YEARS = 12
+_PRINTED_ROWS = 60
+_LAST_ROW = 1_048_575
 _LARGE_FACTOR = f"[>=1000000]0.00E+00;[>=100]#,##0.0;{FACTOR}"
 _SHARE = "0.000%"
 # Whole amounts and ages stay whole, and amounts in millions keep their decimals.
 SHORT = "[>=100]#,##0;[<0]-#,##0.0#;General"
 HINT = {"text_wrap": False, "valign": "bottom", "align": "left", "indent": 1}
-
-
-def print_across_pages(sheet: Sheet) -> None:
-    """A wide table goes on over further pages, each with the origins, instead of shrinking to fit."""
-    sheet.worksheet.set_print_scale(60)  # eleven columns of billions to a page
-    sheet.worksheet.repeat_columns(0)
 
 
 def show_decimals_if_small(sheet: Sheet, *ranges: str) -> None:
@@ -46,7 +43,8 @@ def add_factors(layout: Layout) -> None:
         "Ages run from the start of the origin period, and every factor develops to the ultimate of the "
         "whole period. Under 12 months an accident-year factor therefore also brings in the accidents still "
         "to happen that year; the last column leaves them out, as a reserve does. A policy year of "
-        "annual policies is not fully exposed until 24 months. n/a means that nothing is paid yet.",
+        "annual policies is not fully exposed until 24 months. n/a means that nothing is paid yet. "
+        f"The first {_PRINTED_MONTHS} months print.",
         [9, *[10] * 4, 2, *[10] * 4, 2, 11, 11, 16],
     )
     sheet.field("A4", "Other basis", names.OTHER_BASIS, "PY6", span=2)
@@ -66,6 +64,8 @@ def add_factors(layout: Layout) -> None:
     sheet.table("L7", columns, _MONTHS, name=names.OWN_BASIS)
     sheet.table("N7", [Column("Factor for accidents to date", names.TO_DATE, _LARGE_FACTOR)], _MONTHS)
     sheet.worksheet.repeat_rows(5, 6)
+    sheet.worksheet.print_area(0, 0, 6 + _PRINTED_MONTHS, 13)
+    sheet.worksheet.fit_to_pages(1, 2)
     sheet.worksheet.freeze_panes(7, 0)
 
 
@@ -144,10 +144,10 @@ def add_cash_flow(layout: Layout) -> None:
     sheet = layout.sheet(
         "Cash flow by origin",
         "Cash flow by origin",
-        "Payments by calendar year.",
-        [FIRST_WIDTH] + [14] * _YEARS,
+        f"Payments by calendar year. The first {_PRINTED_YEARS} years print here, and all on Cash flow.",
+        [12] + [14] * _YEARS,
         landscape=True,
-        span=1,
+        span=1 + _PRINTED_YEARS,
     )
     shape = (ORIGINS + 1, _YEARS + 1)
     sheet.block(
@@ -161,7 +161,7 @@ def add_cash_flow(layout: Layout) -> None:
         first_column_format="General",
     )
     show_decimals_if_small(sheet, xl_range(5, 1, 4 + ORIGINS, _YEARS))
-    print_across_pages(sheet)
+    sheet.worksheet.print_area(0, 0, _LAST_ROW, _PRINTED_YEARS)
 
 
 def add_fit_data(layout: Layout) -> None:
@@ -169,7 +169,7 @@ def add_fit_data(layout: Layout) -> None:
         "Fit data",
         "The data, the fit and the density",
         "Shares of ultimate. The density table, with its header, can be given to PAYOUT_LDF and the other "
-        "PAYOUT_ functions; its lags are in years.",
+        f"PAYOUT_ functions; its lags are in years. The first {_PRINTED_ROWS} rows print.",
         [7, 7, 10, 9, 9, 2, 8, 12, 2, 11, 10, 2, 8, 10, 9, 10],
     )
     shares = [Column(heading, None, _SHARE) for heading in ("Paid in period", "Fitted", "Error")]
@@ -188,4 +188,5 @@ def add_fit_data(layout: Layout) -> None:
         Column("Chart: density", "chart_heights", "0.000000"),
     ]
     sheet.table("O5", knots, _KNOTS, name=names.CHART_DENSITY)
-    sheet.worksheet.repeat_rows(4)
+    sheet.worksheet.print_area(0, 0, 4 + _PRINTED_ROWS, 15)
+    sheet.worksheet.fit_to_pages(1, 1)

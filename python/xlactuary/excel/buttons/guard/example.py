@@ -12,14 +12,14 @@ from xlactuary.excel.buttons.action import Buttons
 from xlactuary.excel.buttons.guard.fingerprints import strangers
 from xlactuary.excel.buttons.guard.guarded_book import GuardedBook
 from xlactuary.excel.buttons.guard.memory import Memory
-from xlactuary.excel.hosts.book import CellFormula, Entries, Entry
+from xlactuary.excel.hosts.book import Block, CellFormula, Entries, Entry
 
 Cell = tuple[int, int]
 Shipped = list[tuple[int, int, Value]]
 
 # Changing fewer numbers than this is trying the example out. See test_example.py.
 _FEWEST_NEW = 3
-_REMEDY = "clear those cells, or press Zero the Input and enter your data again"
+REMEDY = "clear those cells, or press Zero the Input and enter your data again"
 
 
 def example_cells(entries: Entries) -> Shipped:
@@ -53,18 +53,14 @@ def set_example_aside(book: GuardedBook, buttons: Buttons, memory: Memory) -> bo
         cells = _still_shipped(entries, example[name], by_row=not (is_grid or is_line))
         if is_line and name not in data and len(cells) < len(entries):
             # In a column that the user has worked on, a round value may well be their own.
-            cells = [
-                cell
-                for cell in cells
-                if (number := _number(entries[cell])) and number != float(f"{number:.2g}")
-            ]
+            cells = [cell for cell in cells if (number := number_in(entries[cell])) and not is_round(number)]
         if not typed.issubset(cells):
             # Labels that Solve wrote stay with the user's own entries.
             cells = [cell for cell in cells if cell in typed]
         if name in data and len(cells) < len(entries):
             if len(entries) < 2 * len(cells):
                 reason = f"still holds the example, beside your own {book.label(new[0])}"
-                raise book.read(name).error(f"{reason}; {_REMEDY}")
+                raise book.read(name).error(f"{reason}; {REMEDY}")
         elif changes := {cell: cleared for cell in cells if entries[cell] != cleared}:
             book.set_aside[name] = changes
     return True
@@ -84,7 +80,7 @@ def _rounded(entry: Entry) -> Value:
     return float(f"{entry:.12g}") if isinstance(entry, float) else entry
 
 
-def _number(entry: Entry) -> float | None:
+def number_in(entry: Entry) -> float | None:
     """Zero says nothing of whose data it is. Pasted numbers may be text."""
     try:
         number = float(entry.replace(",", "")) if isinstance(entry, str) else entry
@@ -93,9 +89,13 @@ def _number(entry: Entry) -> float | None:
     return float(f"{number:.12g}") if isinstance(number, float) and number else None
 
 
+def is_round(number: float) -> bool:
+    return number == float(f"{number:.2g}")
+
+
 def _is_new(entries: Iterable[Entry], shipped: Shipped) -> bool:
-    known = {_number(value) for _, _, value in shipped}
-    numbers = {number for number in map(_number, entries) if number is not None}
+    known = {number_in(value) for _, _, value in shipped}
+    numbers = {number for number in map(number_in, entries) if number is not None}
     new = len(numbers - known)
     return new >= _FEWEST_NEW and 2 * new >= len(numbers)
 
@@ -116,12 +116,17 @@ def _refuse_leftovers(book: GuardedBook, name: str, entries: Entries, shipped: S
     pasted = [entry for (row, column), entry in entries.items() if row not in rows and column not in columns]
     if not (rows or columns) or not _is_new(pasted, shipped):
         return
-    block, places = book.place(name), []
+    where = lines_address(book.place(name), entries, rows, columns)
+    raise CellError(f"{book.label(name)} ({where}): is left over from the example; {REMEDY}")
+
+
+def lines_address(block: Block, entries: Entries, rows: set[int], columns: set[int]) -> str:
+    places = []
     for axis, lines in enumerate((rows, columns)):
         if cells := [cell for cell in entries if cell[axis] in lines]:
             (top, bottom), (left, right) = ((min(at), max(at)) for at in zip(*cells, strict=True))
             places.append(block.part(top, left, bottom - top + 1, right - left + 1).address)
-    raise CellError(f"{book.label(name)} ({' and '.join(places)}): is left over from the example; {_REMEDY}")
+    return " and ".join(places)
 
 
 def _last_lines_kept(entries: Entries, original: Entries, axis: int) -> set[int]:

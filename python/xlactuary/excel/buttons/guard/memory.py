@@ -31,6 +31,8 @@ class Memory:
     warnings: list[str] = field(default_factory=list)
     # The length of status for which there is room at the top of each sheet.
     room: int = 0
+    # The data cleared or entered whole since the last Solve, which so hold nothing left over.
+    afresh: list[str] = field(default_factory=list)
 
 
 def load_survey(host: Host) -> Survey | None:

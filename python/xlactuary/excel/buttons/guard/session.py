@@ -12,6 +12,7 @@ from xlactuary.excel.buttons.action import Buttons, Outcome
 from xlactuary.excel.buttons.guard import format_1, status
 from xlactuary.excel.buttons.guard.changes import Changes
 from xlactuary.excel.buttons.guard.commit import commit, has_readings_sheet, solved_piece
+from xlactuary.excel.buttons.guard.earlier_data import check_earlier_data
 from xlactuary.excel.buttons.guard.example import example_cells, set_example_aside
 from xlactuary.excel.buttons.guard.fingerprints import strangers
 from xlactuary.excel.buttons.guard.guarded_book import GuardedBook
@@ -59,6 +60,7 @@ class Session:
 
     def press(self, button: str) -> list[str]:
         book, is_new = self.book, False
+        doubts: list[str] = []
         with self._in_sheet_words():
             if button != "zero":
                 book.check_formulas()
@@ -66,11 +68,14 @@ class Session:
                     self._refuse_overrun(name)
                     book.frame(name)
                 is_new = set_example_aside(book, self._buttons, self._memory)
+                for name in self._buttons.data:
+                    if book.has(name) and name not in self._memory.afresh:
+                        doubts += check_earlier_data(book, name)
             action = self._buttons.actions.get(button, lambda _: Outcome({}, [_CLEARED], solved=False))
             with checked_arithmetic(), reporting() as report:
                 outcome = action(book)
         summary = [*outcome.summary, *self._report_example(report)]
-        report.warnings = list(map(self._with_labels, report.warnings))
+        report.warnings = [*doubts, *map(self._with_labels, report.warnings)]
         changes = Changes(book, self._memory.written, self._label)
         if button == "zero":
             self._zero(changes, outcome)
@@ -79,7 +84,8 @@ class Session:
         if outcome.solved:
             self._complete_readings(report)
         example = {} if is_new or button == "zero" else self._example_after(changes, outcome, button)
-        memory = replace(self._memory, example=example)
+        afresh = [*self._buttons.data] if button == "zero" else [] if outcome.solved else self._memory.afresh
+        memory = replace(self._memory, example=example, afresh=afresh)
         solved = bool(self._solved) if outcome.solved is None else outcome.solved
         commit(
             book, self._buttons, changes, memory, outcome, report, solved=solved, format_1=self._is_format_1
@@ -95,7 +101,8 @@ class Session:
             for key, cells in self._memory.example.items()
             if key != name or key in self._buttons.data
         }
-        memory = replace(self._memory, written=changes.written, example=example)
+        afresh = sorted({*self._memory.afresh, name} & {*self._buttons.data})
+        memory = replace(self._memory, written=changes.written, example=example, afresh=afresh)
         pieces = [
             *changes.pieces(),
             memory_piece(self._host, memory),
