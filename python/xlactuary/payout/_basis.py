@@ -96,6 +96,13 @@ def basis_of_triangle(name: str | None, triangle: Any) -> str:
 
     The default is policy periods if the triangle says that its origins are policy or underwriting periods.
 
+    Args:
+        name: A basis such as "AY" or "PQQ", or None for the default.
+        triangle: A Triangle, or a table that holds one.
+
+    Returns:
+        The name of the basis.
+
     >>> basis_of_triangle(None, [["Origin", 3, 6], ["2023Q1", 4, 9], ["2023Q2", 5]])
     'AQQ'
     """

@@ -12,6 +12,7 @@ from scipy import special
 from xlactuary import distributions
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
+from xlactuary._base.results import Result
 from xlactuary.payout._checks import MAX_YEARS, vector
 from xlactuary.payout._density import LagDensity, checked_point_mass
 
@@ -85,7 +86,7 @@ class _ContinuousLag(LagDensity):
 
 
 @dataclass(frozen=True, init=False)
-class ParametricDensity(_ContinuousLag):
+class ParametricDensity(_ContinuousLag, Result):
     """A point mass at lag zero, and the rest of the probability in a named family, with lags in years.
 
     Args:
@@ -96,6 +97,8 @@ class ParametricDensity(_ContinuousLag):
 
     >>> ParametricDensity(0.25, "gamma", [2, 3]).mean
     4.5
+    >>> ParametricDensity(0.25, "gamma", [2, 3]).to_frame()["Value"].to_dict()
+    {'point mass': 0.25, 'shape': 2.0, 'scale': 3.0}
     """
 
     point_mass: float
@@ -118,6 +121,13 @@ class ParametricDensity(_ContinuousLag):
     def parameter_names(family: str) -> tuple[str, ...]:
         """What a family's parameters are called, in order."""
         return distributions.FAMILIES[family_name(family)].parameter_names()
+
+    def _columns(self) -> dict[str, ArrayLike]:
+        labels = ["point mass", *self.parameter_names(self.family)]
+        return {"Parameter": labels, "Value": [self.point_mass, *self.parameters]}
+
+    def _headline(self) -> str:
+        return f"{self.family} lags, mean {self.mean:.4g} years"
 
 
 class _ScipyLag(_ContinuousLag):
