@@ -18,6 +18,8 @@ _PRINTED_MONTHS = 120
 _PRINTED_YEARS = 12
 _PRINTED_ROWS = 60
 _LAST_ROW = 1_048_575
+# By address, which follows a row inserted among the totals as an index into their range would not.
+_PAID, _ULTIMATE, _UNPAID, _PRESENT_VALUE = (f"=Fit!$B${row}" for row in range(8, 12))
 _LARGE_FACTOR = f"[>=1000000]0.00E+00;[>=100]#,##0.0;{FACTOR}"
 _SHARE = "0.000%"
 # Whole amounts and ages stay whole, and amounts in millions keep their decimals.
@@ -30,7 +32,7 @@ def show_decimals_if_small(sheet: Sheet, *ranges: str) -> None:
     for cells in ranges:
         rule = {
             "type": "formula",
-            "criteria": f"=ABS(INDEX(totals,2))<{names.SMALL_ULTIMATE}",
+            "criteria": f"=MAX(totals)<{names.SMALL_ULTIMATE}",
             "format": decimals,
         }
         sheet.worksheet.conditional_format(cells, rule)
@@ -97,9 +99,9 @@ def add_ultimates(layout: Layout) -> None:
     ]
     sheet.table("J6", more, ORIGINS, name=names.MORE_BY_ORIGIN)
     sheet.put("A5", "Total", bold=True)
-    totals = {letter: f"=INDEX(totals,{place})" for place, letter in enumerate("CEFH", 1)}
-    totals["I"] = f'=IF(COUNT({names.CHAIN_LADDER})=3,INDEX({names.CHAIN_LADDER},2),"")'
-    totals["K"] = f"=INDEX({names.TO_OCCUR},1,1)"
+    totals = dict(zip("CEFH", (_PAID, _ULTIMATE, _UNPAID, _PRESENT_VALUE), strict=True))
+    totals["I"] = '=IF(ISNUMBER(Fit!$C$9),Fit!$C$9,"")'
+    totals["K"] = "=Fit!$B$12"
     for letter, formula in totals.items():
         sheet.put(f"{letter}5", Formula(formula), Role.RESULT, num_format=AMOUNT, bold=True)
     show_decimals_if_small(sheet, *(f"{letter}5:{letter}{6 + ORIGINS}" for letter in totals))
@@ -115,8 +117,8 @@ def add_cash_flow(layout: Layout) -> None:
         "Unless the origins are numbered years, the years count from 1.",
         [14, 17, 15, 15, 15, 3, 15, 12],
     )
-    sheet.field("A5", "Unpaid", None, Formula("=INDEX(totals,3)"), AMOUNT, Role.RESULT)
-    sheet.field("A6", "Present value", None, Formula("=INDEX(totals,4)"), AMOUNT, Role.RESULT)
+    sheet.field("A5", "Unpaid", None, Formula(_UNPAID), AMOUNT, Role.RESULT)
+    sheet.field("A6", "Present value", None, Formula(_PRESENT_VALUE), AMOUNT, Role.RESULT)
     sheet.note("A7", Formula('=discount_note&""'), span=8, lines=1)
     columns = [
         Column("Year", "cash_flow_years", "0"),

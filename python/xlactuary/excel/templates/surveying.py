@@ -74,10 +74,11 @@ class _Surveyor:
             for name, block in self._places.items()
         }
         for name, block in self._formula_blocks.items():
-            if self._is_needed(block):
-                down, across = (self._is_spanned(block, rows=axis) for axis in (True, False))
+            if block.top >= _FIRST_ROW:
+                needed = self._is_needed(block)
+                down, across = (needed and self._is_spanned(block, rows=axis) for axis in (True, False))
                 extents = Extent(block.height, fixed=down), Extent(block.width, fixed=across)
-                survey[name] = Surveyed(f"Formulas on {block.sheet}", *extents, needed=True)
+                survey[name] = Surveyed(f"Formulas on {block.sheet}", *extents, needed)
         return survey
 
     def _is_needed(self, block: Block) -> bool:

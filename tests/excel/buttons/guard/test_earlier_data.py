@@ -50,7 +50,7 @@ def test_a_smaller_triangle_is_refused_in_format_1(template):
         press(book, "solve")
 
 
-def test_the_refusal_names_the_cells_and_both_remedies_work(book):
+def test_the_refusal_names_the_cells_and_clearing_them_works(book):
     paste(book, "triangle", triangle(4, 2021, 1.7))
     mixture = values(book, "triangle")
     with pytest.raises(InputError, match=rf"A20:C21 and Triangle!F15:G17\): {LEFT_OVER}"):
@@ -76,6 +76,12 @@ def test_restated_rows_are_queried_once(book):
     assert "Triangle!A19:D21" in doubt
     assert values(book, "status").startswith(WARNED)
     assert not doubts(book)
+
+
+def test_a_paste_that_skips_blanks_under_the_same_labels_is_queried(book):
+    for down, row in enumerate(triangle(3, scale=1.7)):
+        paste(book, "triangle", [[cell for cell in row if cell is not None]], down)
+    assert "A19:D21 and Triangle!E15:G18" in doubts(book)[0]
 
 
 def test_data_entered_whole_or_after_zero_hold_nothing_left_over(book):

@@ -265,3 +265,25 @@ def test_messages_lead_with_the_label_on_the_sheet(reserve):
     cell = reserve.type("keep_judgements", 0, 0, "perhaps")
     assert reserve.refusal().startswith("Keep ")
     assert cell.address in reserve.refusal()
+
+
+def test_a_value_typed_over_a_total_turns_the_status_amber(tmp_path):
+    case = Case("development", 2, tmp_path)
+    cell = case.type("ultimates", -2, 5, 14_000_000)
+    book = case.solved()
+    assert values(book, "status").startswith(WARNED)
+    assert f"formula in {cell.address}, so" in values(book, "status")
+    assert book.entries(cell) == {(0, 0): 14_000_000}
+
+
+def test_a_row_of_the_users_own_among_the_development_totals(tmp_path):
+    case = Case("development", 2, tmp_path)
+    case.insert("totals", ROWS, 2)
+    case.type("totals", 2, -1, "Margin")
+    case.type("totals", 2, 0, 500)
+    case.type("rate", 0, 0, 0)
+    book = case.solved()
+    _, _, margin, unpaid, present_value = values(book, "totals")
+    assert (margin, values(book, "status")) == (500, SOLVED)
+    shown = book.read_block(Block("Cash flow", 5, 2, 2), "").vector()
+    assert [*shown, present_value] == pytest.approx([unpaid] * 3)

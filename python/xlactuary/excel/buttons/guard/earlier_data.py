@@ -28,8 +28,17 @@ def check_earlier_data(book: GuardedBook, name: str) -> list[str]:
     """Raises if the input is a mixture, and gives a warning if it may be one."""
     now, then = _now_and_then(book, name)
     rows, columns = (_last_lines_kept(now, then, axis) for axis in (0, 1))
-    rest = {cell: entry for cell, entry in now.items() if cell[0] not in rows and cell[1] not in columns}
-    if not (rows or columns) or is_example(rest, example_cells(then)):
+    if not (rows or columns):
+        return []
+    # Years, and a header of ages, would count as old numbers, and hide a small paste.
+    top = min(now)[0]
+    rest = {
+        (row, column): entry
+        for (row, column), entry in now.items()
+        if row not in rows and column not in columns
+        if not _is_label(entry) and (row > top or entry != then.get((row, column)))
+    }
+    if is_example(rest, example_cells(then)):
         return []
     where = f"{book.label(name)} ({lines_address(book.place(name), now, rows, columns)})"
     if any(_shows_paste(entry, now.get(cell)) for cell, entry in then.items()):

@@ -1,6 +1,5 @@
 """A workbook as an action sees it: each range checked against its labels, and called by them."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,7 +53,7 @@ class GuardedBook:
         return self.survey[name].label if name in self.survey else name
 
     def has(self, name: str) -> bool:
-        """True too for a range that has been lost, so that using it is refused and not passed over."""
+        """True too for a range that has been lost, so that using it is refused and not ignored."""
         return name in self.survey or self.host.has(name)
 
     def place(self, name: str) -> Block:
@@ -138,18 +137,36 @@ class GuardedBook:
                     if size < extent.size or (extent.fixed and size > extent.size):
                         raise self._resized(name, size, rows=rows)
 
+    def overtyped_formulas(self) -> list[Block]:
+        """The cells that hold a value in place of the template's formula. In an input that is allowed."""
+        inputs = [self.place(name) for name in self.inputs if not self._is_lost(name)]
+        cells: list[Block] = []
+        for name, surveyed in self.survey.items():
+            if not name.startswith(record.FORMULAS) or self._is_lost(name):
+                continue
+            block = self.place(name)
+            # A line that was inserted is the user's, and cannot be told from the others.
+            if (block.height, block.width) == (surveyed.rows.size, surveyed.columns.size):
+                entries = sorted(self.host.entries(block).items())
+                cells += [block.part(*cell) for cell, entry in entries if not isinstance(entry, CellFormula)]
+        return [cell for cell in cells if not any(map(cell.overlaps, inputs))]
+
+    def _is_lost(self, name: str) -> bool:
+        try:
+            return not self.host.place(name)
+        except RangeError:
+            return True
+
     @cached_property
     def _ranges(self) -> list[Block]:
-        blocks = []
-        for name in self.survey:
-            with suppress(RangeError):
-                blocks += [] if name.startswith(record.FORMULAS) else [self.host.place(name)]
-        return blocks
+        names = [name for name in self.survey if not name.startswith(record.FORMULAS)]
+        return [self.host.place(name) for name in names if not self._is_lost(name)]
 
     def _resized(self, name: str, size: int, *, rows: bool) -> InputError:
         was = self._extent(name, rows=rows).size
+        lines = f"{was:,} {_word(rows)}{'s' * (was != 1)}"
         change = f"{_word(rows)}s were {'inserted in' if size > was else 'deleted from'} it"
-        return self._error(name, f"{change}, and the workbook's formulas count on its {was:,}; {_UNDO}")
+        return self._error(name, f"{change}, and the workbook's formulas count on its {lines}; {_UNDO}")
 
     def _lines(self, name: str, block: Block, *, rows: bool) -> Places:
         extent, size = self._extent(name, rows=rows), block.height if rows else block.width

@@ -25,7 +25,7 @@ from xlactuary.excel.buttons.guard.memory import (
     memory_piece,
 )
 from xlactuary.excel.declaration import checked_arithmetic, to_cells
-from xlactuary.excel.hosts.book import Host
+from xlactuary.excel.hosts.book import Block, Host
 from xlactuary.excel.report import Report, reporting
 
 # The buttons whose very job is to change what the user typed.
@@ -75,6 +75,8 @@ class Session:
             with checked_arithmetic(), reporting() as report:
                 outcome = action(book)
         summary = [*outcome.summary, *self._report_example(report)]
+        if outcome.solved and (cells := book.overtyped_formulas()):
+            doubts.append(_overtyped(cells))
         report.warnings = [*doubts, *map(self._with_labels, report.warnings)]
         changes = Changes(book, self._memory.written, self._label)
         if button == "zero":
@@ -232,6 +234,14 @@ class Session:
             }
             example[name] = example_cells({cell: value for cell, value in cells.items() if value is not None})
         return example
+
+
+def _overtyped(cells: list[Block]) -> str:
+    others = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
+    return (
+        f"A value was typed over the workbook's formula in {cells[0].address}{others}, "
+        "so it no longer follows the inputs. Put the formula back, as a new workbook has it."
+    )
 
 
 def _rows(value: object) -> Rows:
