@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
@@ -42,7 +41,10 @@ def joined_header(grid: TableGrid, upper: int) -> TableGrid | None:
 
 def _carried_on(labels: list[str]) -> list[str]:
     """With each blank taking the label before it."""
-    return list(accumulate(labels, lambda before, label: label or before))
+    carried = labels[:1]
+    for label in labels[1:]:
+        carried.append(label or carried[-1])
+    return carried
 
 
 def joined_periods(body: TableGrid, names: list[str], column: int, beside: int) -> TableGrid | None:
