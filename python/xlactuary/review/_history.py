@@ -31,7 +31,8 @@ class HistoryChange:
 
     def unchanged(self, now: Floats, before: Floats) -> Flags:
         """By origin, whether a figure is the one that stood beside it in the earlier triangle."""
-        return np.isclose(now, np.append(before, np.nan)[[*self.earlier_rows]], rtol=1e-9, atol=0)
+        earlier = np.append(before, np.nan)[[*self.earlier_rows]]
+        return np.asarray(np.isclose(now, earlier, rtol=1e-9, atol=0))
 
 
 def compare_history(
