@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from tests.support.workbooks import open_template, values
+from tests.support.user_edits import ROWS, Editor
+from tests.support.workbooks import open_template, template_path, values
 from xlactuary import InputError
 from xlactuary._tables.cells import Cells
 from xlactuary.excel.buttons import enter, press
 from xlactuary.excel.buttons.aggregate_model import read_model
+from xlactuary.excel.hosts.file import FileBook
 from xlactuary.excel.report import reporting
 from xlactuary.excel.templates.example_data import example_rows
 
@@ -90,6 +92,19 @@ def test_a_layer_under_the_threshold_is_not_priced_and_a_blank_width_is_unlimite
     assert "claims under 125,000 reach it" in summary
     assert unlimited[0] == pytest.approx(values(open_template("aggregate"), "layer_statistics")[2][0])
     assert whole[:2] == pytest.approx(values(book, "moments")[:2])
+
+
+def test_a_layer_in_an_inserted_row(tmp_path):
+    """The new layer is the example's first two together."""
+    editor = Editor(template_path("aggregate"))
+    editor.insert("Layers", ROWS, 10)
+    for column, value in enumerate(["Each claim", 250_000, 750_000], 1):
+        editor.type("Layers", (10, column), value)
+    press(book := FileBook(editor.save(tmp_path / "inserted.xlsx")), "solve")
+    first, second, both, *_ = values(book, "layer_statistics")
+    assert both[0] == pytest.approx(first[0] + second[0])
+    assert values(book, "uncertainty_load")[2] == pytest.approx(both[6] / both[0] - 1)
+    assert len(values(book, "layers_by_family")) == 6
 
 
 def test_set_keeps_a_column_of_totals():

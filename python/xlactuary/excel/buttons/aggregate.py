@@ -207,6 +207,7 @@ BUTTONS = Buttons(
         *STUDY_RANGES,
     ),
     settings=("trials", "seed", "study_name", "study_units"),
+    formulas=("uncertainty_load",),
     pickers={
         "frequency": _as_row,
         "severity": _as_row,

@@ -15,6 +15,8 @@ MONEY = "[>=1000]#,##0;[<0]-#,##0.00;#,##0.00"
 PRINTED_ROWS = 48
 
 _LAYERS = 8
+# Fit has room for the layers of rows inserted on Layers.
+_COMPARED_LAYERS = 12
 _LOSS_RUN_SHAPE = (20_000, 12)
 _PROBABILITY = "[=0]0%;[<0.001]0.000%;0.0%"
 _INDENTED = '"  "@'
@@ -155,9 +157,11 @@ def _add_fit(layout: Layout) -> None:
     row += len(COMPARED) + 4
     sheet.heading(f"A{row}", "Each layer's expected loss under each family, at the same frequency")
     columns = [Column(heading, None, MONEY) for heading in ("The claims as they are", *COMPARED)]
-    sheet.table(f"A{row + 1}", [Column("Layer", align="left"), *columns], _LAYERS, name="layers_by_family")
+    sheet.table(
+        f"A{row + 1}", [Column("Layer", align="left"), *columns], _COMPARED_LAYERS, name="layers_by_family"
+    )
 
-    row += _LAYERS + 3
+    row += _COMPARED_LAYERS + 3
     sheet.heading(f"A{row}", "The claims by accident year")
     columns = [
         Column(heading, None, AMOUNT) for heading in ("In the loss run", "In the fit", "Their trended sum")
