@@ -20,6 +20,8 @@ class Outcome:
     solved: bool | None = None
     # How many of a range's first rows and columns stay visible. None leaves those lines as they are.
     shown: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
+    # Inputs that this answer does not rest on, so that clearing the example from them needs no look.
+    unused: tuple[str, ...] = ()
 
 
 # An action only reads. All writing is left to `press`, so that a refusal changes nothing.

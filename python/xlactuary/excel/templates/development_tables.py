@@ -17,7 +17,6 @@ _TERMS = 50
 _PRINTED_MONTHS = 120
 _PRINTED_YEARS = 12
 _PRINTED_ROWS = 60
-_LAST_ROW = 1_048_575
 # By address, which follows a row inserted among the totals as an index into their range would not.
 _PAID, _ULTIMATE, _UNPAID, _PRESENT_VALUE = (f"=Fit!$B${row}" for row in range(8, 12))
 _LARGE_FACTOR = f"[>=1000000]0.00E+00;[>=100]#,##0.0;{FACTOR}"
@@ -148,7 +147,6 @@ def add_cash_flow(layout: Layout) -> None:
         "Cash flow by origin",
         f"Payments by calendar year. The first {_PRINTED_YEARS} years print here, and all on Cash flow.",
         [12] + [14] * _YEARS,
-        landscape=True,
         span=1 + _PRINTED_YEARS,
     )
     shape = (ORIGINS + 1, _YEARS + 1)
@@ -163,7 +161,8 @@ def add_cash_flow(layout: Layout) -> None:
         first_column_format="General",
     )
     show_decimals_if_small(sheet, xl_range(5, 1, 4 + ORIGINS, _YEARS))
-    sheet.worksheet.print_area(0, 0, _LAST_ROW, _PRINTED_YEARS)
+    sheet.worksheet.print_area(0, 0, 4 + ORIGINS, _PRINTED_YEARS)
+    sheet.worksheet.fit_to_pages(1, 1)
 
 
 def add_fit_data(layout: Layout) -> None:

@@ -1,10 +1,13 @@
 """The rule that tells the user's data from a template's example, on the payout pattern's 21 shares."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.support.workbooks import open_template, values
 from xlactuary import InputError
-from xlactuary.excel.buttons import press
+from xlactuary.excel.buttons import buttons_of, press
+from xlactuary.excel.buttons.guard.session import Session
 
 
 @pytest.fixture
@@ -51,3 +54,13 @@ def test_after_zero_the_examples_own_numbers_are_the_users(book):
     retyped(book, 5)
     press(book, "solve")
     assert values(book, "status").startswith("Solved")
+
+
+@pytest.mark.parametrize(("unused", "status"), [((), "Solved, but"), (("uncertainty",), "Solved:")])
+def test_a_cleared_selection_needs_a_look_only_if_the_answer_rests_on_it(book, unused, status):
+    buttons = buttons_of("ay_payout_density")
+    actions = {"solve": lambda seen: replace(buttons.actions["solve"](seen), unused=unused)}
+    book.write("pattern", [[0.2], [0.4], [0.25], [0.1], [0.04], [0.01]])
+    lines = Session(book, replace(buttons, actions=actions), "Solve").press("solve")
+    assert any("cleared from" in line and "Relative uncertainty" in line for line in lines)
+    assert values(book, "status").startswith(status)

@@ -74,7 +74,7 @@ class Session:
             action = self._buttons.actions.get(button, lambda _: Outcome({}, [_CLEARED], solved=False))
             with checked_arithmetic(), reporting() as report:
                 outcome = action(book)
-        summary = [*outcome.summary, *self._report_example(report)]
+        summary = [*outcome.summary, *self._report_example(report, outcome.unused)]
         if outcome.solved and (cells := book.overtyped_formulas()):
             doubts.append(_overtyped(cells))
         report.warnings = [*doubts, *map(self._with_labels, report.warnings)]
@@ -161,10 +161,11 @@ class Session:
                 "move them, or insert rows or columns inside the range and paste again"
             )
 
-    def _report_example(self, report: Report) -> list[str]:
+    def _report_example(self, report: Report, unused: tuple[str, ...]) -> list[str]:
         """A cleared selection changes the results, so it needs a look. A name or other data do not."""
         names = list(filter(self._held_typing, self.book.set_aside))
-        selections = [name for name in names if name in self._inputs and name not in self._buttons.data]
+        harmless = (*self._buttons.data, *unused)
+        selections = [name for name in names if name in self._inputs and name not in harmless]
         if selections:
             report.warnings.append(
                 f"The data are new, so the example's entries were cleared from {self._list(selections)}. "
