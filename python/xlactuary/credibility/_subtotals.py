@@ -15,13 +15,13 @@ _FEWEST_GROUPS = 4  # with their total
 def subtotal_rows(groups: Ints, values: Floats, weights: Floats) -> Flags:
     """Each group's row that sums its others, if most groups have one. In a single group it may be chance."""
     values, weights = _finite(values), _finite(weights)
-    sizes, sums = np.bincount(groups), np.bincount(groups, weights)
+    sizes, sums = np.bincount(groups), np.bincount(groups, weights).astype(float)
     rows = np.flatnonzero(matches(2 * weights, sums[groups], _ROUNDED) & (weights > 0))
     found = np.zeros(groups.size, dtype=bool)
     if 2 * rows.size <= sizes.size:
         return found
     own = groups[rows]
-    totals, weighted = (np.bincount(groups, one)[own] for one in (values, values * weights))
+    totals, weighted = (np.bincount(groups, one).astype(float)[own] for one in (values, values * weights))
     agrees = matches(2 * values[rows], totals, _ROUNDED / 2)
     agrees |= matches(values[rows], weighted / sums[own], _ROUNDED / 2)
     exact = agrees & matches(2 * weights[rows], sums[own]) & (values[rows] != 0)
@@ -35,7 +35,7 @@ def subtotal_rows(groups: Ints, values: Floats, weights: Floats) -> Flags:
 def summing_group(groups: Ints, values: Floats, weights: Floats) -> int | None:
     """The group that has the weight and the experience of all the others together."""
     values, weights = _finite(values), _finite(weights)
-    sums = np.bincount(groups, weights)
+    sums = np.bincount(groups, weights).astype(float)
     if sums.size < _FEWEST_GROUPS or not matches(2 * sums.max(), sums.sum()):
         return None
     group = int(sums.argmax())

@@ -139,3 +139,12 @@ def test_claims_pasted_past_the_range_are_not_lost_silently(tmp_path):
     pasted.save(tmp_path / "long.xlsx")
     with pytest.raises(InputError, match=r"Claims!A8.*insert"):
         press(FileBook(tmp_path / "long.xlsx"), "solve")
+
+
+def test_a_span_that_nothing_gives_is_questioned():
+    book = book_with(earlier=[[100]] * 9, later=[[121]] * 9, earlier_name="Old", later_name="New")
+    assert "taken as one year apart" in " ".join(press(book, "solve"))
+    book.write("years", [[2]])
+    press(book, "solve")
+    assert values(book, "status") == SOLVED
+    assert values(book, "estimate") == pytest.approx(0.1)

@@ -122,6 +122,8 @@ def _years(book: Book) -> float:
             f'The periods are named "{earlier}" and "{later}", a span in years of {named:.3g}, but "Years '
             f'between the periods" is {years:.3g}. Correct it, or clear it to follow the names.'
         )
+    if named is None and cells.is_blank:
+        warn('The periods are taken as one year apart. Name them, or enter "Years between the periods".')
     source = "as typed" if not cells.is_blank else f"from {earlier} to {later}" if named else "by default"
     show_reading(cells, f"{years:.6g}, {source}")
     return years
