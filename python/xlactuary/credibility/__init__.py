@@ -12,7 +12,8 @@
 {'A': 665.46, 'B': 847.22, 'C': 542.62}
 """
 
-from xlactuary.credibility._anova import COMPLEMENTS, METHODS, Anova, Credibility, fit_credibility
+from xlactuary.credibility._anova import Anova
+from xlactuary.credibility._estimates import COMPLEMENTS, METHODS, Credibility, fit_credibility
 from xlactuary.credibility._experience import Experience
 from xlactuary.credibility._portfolio import SCHEMES, Risk
 from xlactuary.credibility._ratio import RatioDistribution, ratio_distribution

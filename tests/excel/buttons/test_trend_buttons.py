@@ -148,3 +148,19 @@ def test_a_span_that_nothing_gives_is_questioned():
     press(book, "solve")
     assert values(book, "status") == SOLVED
     assert values(book, "estimate") == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {
+            "history": [["Year", "Severity"], [2021, 100], [2022, 110], [2023, 121]],
+            "project_to": "2024-07-01",
+        },
+        {"earlier": [[100]] * 9, "later": [[121]] * 9, "earlier_name": 2021, "later_name": 2023},
+    ],
+)
+def test_clearing_the_unused_study_is_no_warning(inputs):
+    book = book_with(**inputs)
+    press(book, "solve")
+    assert values(book, "status") == SOLVED

@@ -73,10 +73,18 @@ def solve(book: Book) -> Outcome:
     writes, summary = trend_fit.results(book)
     if summary and all(book.read(period).is_blank for period in PERIODS):
         emptied: dict[str, object] = {name: [] for name in _RESULTS}
-        unused = {"notes": "No claims are entered, so this sheet is not used."}
-        return Outcome(writes | emptied | _NOT_SIMULATED | unused, summary, solved=True)
+        note = {"notes": "No claims are entered, so this sheet is not used."}
+        return Outcome(
+            writes | emptied | _NOT_SIMULATED | note,
+            summary,
+            solved=True,
+            unused=(*_RANGES.values(), *_PERIOD_NAMES),
+        )
     solution = _solve(book)
-    return Outcome(writes | solution.writes | _NOT_SIMULATED, summary + solution.summary, solved=True)
+    unused = () if summary else trend_fit.INPUTS
+    return Outcome(
+        writes | solution.writes | _NOT_SIMULATED, summary + solution.summary, solved=True, unused=unused
+    )
 
 
 def simulate(book: Book) -> Outcome:
@@ -93,7 +101,10 @@ def simulate(book: Book) -> Outcome:
         "chart_simulated": _density(drawn.distribution, solution.edges),
         "simulation_note": note,
     }
-    return Outcome(fitted | solution.writes | writes, [*summary, *solution.summary, note], solved=True)
+    unused = () if summary else trend_fit.INPUTS
+    return Outcome(
+        fitted | solution.writes | writes, [*summary, *solution.summary, note], solved=True, unused=unused
+    )
 
 
 def _check(trend: Trend, drawn: Trend, level: float, trials: int) -> Check:

@@ -22,7 +22,7 @@ from xlactuary.credibility import (
     fit_credibility,
     ratio_distribution,
 )
-from xlactuary.credibility._anova import central_levels
+from xlactuary.credibility._estimates import central_levels
 from xlactuary.credibility._observations import Observations
 from xlactuary.credibility._read import read_observations
 from xlactuary.excel.ranges.named import is_named, read_named
