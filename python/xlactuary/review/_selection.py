@@ -42,6 +42,7 @@ class FactorSelection(Result):
         typed: The actuary's own, and NaN where the default stands.
         averages: The usual averages after the exclusions, by name.
         fitted_tails: The tail of each curve that can be fitted to the default factors.
+        doubts: The end of each sentence of `warnings`, by the place of its factor.
     """
 
     triangle: Triangle
@@ -51,8 +52,7 @@ class FactorSelection(Result):
     exclude: tuple[Exclusion, ...]
     averages: Mapping[str, Floats]
     fitted_tails: Mapping[str, float]
-    # The end of each warning's sentence, by the place of its factor.
-    _doubts: Mapping[int, str]
+    doubts: Mapping[int, str]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,7 +82,7 @@ def factor_warnings(selection: FactorSelection, kind: str = "", cells: Sequence[
     if cells:
         periods = [f"{period} ({cell})" for period, cell in zip(periods, cells, strict=True)]
     factor = f"{kind} factor".strip()
-    return tuple(f"The {factor} for {periods[place]} {doubt}" for place, doubt in selection._doubts.items())
+    return tuple(f"The {factor} for {periods[place]} {doubt}" for place, doubt in selection.doubts.items())
 
 
 def last_whole_age(triangle: Triangle) -> float:
