@@ -99,7 +99,7 @@ def mack(
         tail: The factor from the last age to ultimate.
         tail_sigma: Mack's sigma for the tail. By default that of an age whose factor would equal the tail.
         tail_se: The standard error of the tail factor, by default found in the same way.
-        basis: The origin period, such as `PY`. By default, accident periods.
+        basis: The origin period, such as `PY`. By default, what the triangle calls its origins.
 
     Returns:
         The errors, with `to_frame()` for a table.

@@ -125,7 +125,7 @@ def ultimates(
         exposure: Premium or another exposure for the whole of each origin period: a Series or a mapping by
             origin, or a list with the oldest first.
         loss_ratio: The expected loss per unit of exposure, for all origins or each. Cape Cod finds its own.
-        basis: The origin period, such as `PY`. By default, accident periods.
+        basis: The origin period, such as `PY`. By default, what the triangle calls its origins.
 
     Returns:
         The ultimates, with `to_frame()` for a table.

@@ -10,7 +10,8 @@ from xlactuary.excel.ranges.triangle import read_triangle_cells
 _TRIANGLE = "Cumulative paid or incurred amounts, or the result of TRIANGLE_READ or TRIANGLE_BUILD."
 _TAIL = "The factor from the last age to ultimate, such as 1.05. Default 1, no tail."
 _BASIS = (
-    "PY for policy years, or another basis as in PAYOUT_FIT. By default the origins are accident periods."
+    "PY for policy years, or another basis as in PAYOUT_FIT. By default the origins are accident periods, "
+    "unless the triangle calls them policy or underwriting periods."
 )
 _GENINS = ExampleTable("genins")
 
