@@ -75,6 +75,13 @@ def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> De
 def selection_doubts(triangle: Any, factors: DevelopmentFactors) -> dict[int, str]:
     """The selections that are far from every average, by their place among the factors.
 
+    Args:
+        triangle: A `Triangle`, or any table that `read_triangle` takes.
+        factors: The selected factors, with their ages.
+
+    Returns:
+        A warning for each such factor, under its place, counted from zero.
+
     >>> paid = [[100, 150, 165], [100, 130], [90]]
     >>> selection_doubts(paid, DevelopmentFactors([12, 24, 36], [1.4, 1.6]))
     {1: 'The factor of 1.600 from 24 months is far from every average, which run from 1.100 to 1.100.'}

@@ -34,8 +34,12 @@ def fit_tail(
 
     Args:
         factors: Age-to-age factors, which are taken to start at 12, 24, ... months unless they carry ages.
+        curve: `exponential` or `inverse_power`.
         from_age: The age in months at which the first factor to fit starts.
         periods: How many factors follow the last. An inverse power tail depends much on it.
+
+    Returns:
+        The tail factor.
 
     >>> round(fit_tail([1.8, 1.4, 1.2, 1.1], periods=2), 5)
     1.07625

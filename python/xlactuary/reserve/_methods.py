@@ -57,7 +57,10 @@ def reserves_by_origin(
     benchmark: Any = None,
     estimate: ArrayLike | None = None,
 ) -> tuple[ReserveDistribution | ReserveRange, ...]:
-    """Each origin's reserve alone. The arguments are those of `reserve_distribution`.
+    """Each origin's reserve alone.
+
+    Args:
+        triangle, method, factors, theta, benchmark, estimate: As for `reserve_distribution`.
 
     Returns:
         A distribution for each origin, oldest first. Their quantiles do not add up to the total's.
@@ -83,8 +86,9 @@ def simulate_reserves(
     """Total reserves drawn from the same model, as a check on `reserve_distribution`.
 
     Args:
+        triangle, method, factors, theta, benchmark, estimate: As for `reserve_distribution`.
         trials: How many to draw.
-        seed: The same seed gives the same draws. The other arguments are those of `reserve_distribution`.
+        seed: The same seed gives the same draws.
 
     Returns:
         One total for each trial.
