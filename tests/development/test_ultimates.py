@@ -12,7 +12,7 @@ from xlactuary.development import (
     average_factors,
     factors_at,
     mack,
-    selection_doubts,
+    selection_warnings,
     ultimates,
 )
 from xlactuary.triangle import read_triangle
@@ -136,7 +136,7 @@ def test_a_selection_far_from_every_average_is_doubted():
     table = [SMALL[0], [2021, 100, 150, 151.5], *SMALL[2:]]
 
     def doubted(*factors):
-        return list(selection_doubts(table, DevelopmentFactors([12, 24, 36], factors)))
+        return list(selection_warnings(table, DevelopmentFactors([12, 24, 36], factors)))
 
     assert doubted(1.749, 1.039) == doubted(1.251, 0.981) == []
     assert doubted(1.751, 1.041) == doubted(1.249, 0.979) == [0, 1]

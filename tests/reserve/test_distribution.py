@@ -280,3 +280,9 @@ def test_a_partial_diagonal_shares_out_the_periods_variance():
     assert (high - median) ** 2 == pytest.approx(
         share * factors.sigma[0] ** 2 + np.sum(factors.sigma[1:] ** 2)
     )
+
+
+def test_the_origins_distributions_make_a_frame():
+    reserves = reserves_by_origin(RAA)
+    assert reserves.to_frame().loc["1990", "50%"] == reserves[-1].quantile(0.5)
+    assert repr(reserves) == "<ReservesByOrigin: origins 1981 to 1990>"

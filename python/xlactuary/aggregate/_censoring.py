@@ -17,7 +17,8 @@ from xlactuary.aggregate._saddlepoint import Saddlepoint
 # The article censors one claim in a thousand. With many claims, one total in a hundred has a censored claim.
 _CENSORED_CLAIMS = 0.001
 _CENSORED_TOTALS = 0.01
-# The least part of a probability or a layer, and of an amount, that censoring must leave.
+# The least part of a probability or a layer, and of an amount, that censoring must leave. Lower bounds would
+# refuse less and miss more; test_approximations.py checks the answers against the FFT.
 _PROBABILITY_LEFT = 0.5
 _AMOUNT_LEFT = 0.75
 _SMALLEST_PROBABILITY = 1e-6

@@ -12,7 +12,8 @@ from xlactuary.credibility._mixture import Mixture
 from xlactuary.credibility._portfolio import Law, Portfolio
 from xlactuary.distributions import Count
 
-# The chance that any year of the portfolio lies beyond the ends at which named distributions are capped.
+# The probability that any year of the portfolio lies beyond the ends at which named distributions are capped.
+# A smaller one keeps more of the tail on a wider table. test_ratio.py checks the result against simulation.
 _CAPPED = 1e-4
 _MOST_COUNTS = 1_000
 # Fourth powers of anything smaller, beside the largest amount, would underflow.

@@ -27,7 +27,8 @@ from xlactuary.credibility._one_year import OneYear
 from xlactuary.credibility._reduction import Resolution, reduce_mixture
 
 # Slices of the last gap are this wide in its logarithm. They reach this many standard deviations from a
-# component's centre, and come this near to a gap of zero.
+# component's centre, and come this near to a gap of zero. Finer slices trade time for accuracy, which
+# test_ratio.py checks against the F distribution and simulation.
 _SLICE = 0.4
 _REACH = 3
 _NEAREST = 0.02

@@ -13,7 +13,7 @@ from xlactuary.development._averages import AVERAGES, DevelopmentFactors, averag
 from xlactuary.development._interpolation import factors_at
 from xlactuary.development._links import link_ratios
 from xlactuary.development._mack import MackErrors, mack
-from xlactuary.development._selections import selection_doubts
+from xlactuary.development._selections import selection_warnings
 from xlactuary.development._tails import CURVES, fit_tail
 from xlactuary.development._ultimates import METHODS, Ultimates, ultimates
 
@@ -29,6 +29,6 @@ __all__ = [
     "fit_tail",
     "link_ratios",
     "mack",
-    "selection_doubts",
+    "selection_warnings",
     "ultimates",
 ]

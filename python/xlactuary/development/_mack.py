@@ -1,6 +1,8 @@
 """Mack's distribution-free standard error of the chain ladder, and its one-year part.
 
-The one-year error is that of Merz and Wuthrich. docs/methods/development.md gives the formulas.
+The recursion and the tail follow the chainladder package's `MackChainladder`. The one-year error is that of
+Merz and Wuthrich, under the assumptions in the R package ChainLadder's page on `CDR`.
+docs/methods/development.md gives the formulas.
 """
 
 from collections.abc import Mapping
@@ -18,7 +20,7 @@ from xlactuary._base.results import Result, amount_text
 from xlactuary.development._averages import DevelopmentFactors, average_factors, with_development
 from xlactuary.development._interpolation import exposure_basis, factors_at, shares_occurred
 from xlactuary.development._links import link_amounts, partial_last_factor
-from xlactuary.development._selections import tail_doubts
+from xlactuary.development._selections import tail_warnings
 from xlactuary.development._tails import LEAST_DEVELOPMENT, straight_line
 from xlactuary.development._ultimates import extrapolated_origin, immature_origins, part_year_columns
 from xlactuary.triangle import Triangle
@@ -128,7 +130,7 @@ def mack(
 
     first, occurred = triangle.ages[0], shares_occurred(triangle, basis)
     warnings = immature_origins(triangle, to_ultimate, first) or extrapolated_origin(triangle, first)
-    warnings += tail_doubts(factors)
+    warnings += tail_warnings(factors)
     if np.any(triangle.latest_ages != triangle.ages[triangle.latest_columns]):
         one_year = np.full(latest.size + 1, nan)
         warnings.append(

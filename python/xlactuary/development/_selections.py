@@ -72,7 +72,7 @@ def selected_factors(triangle: Triangle, factors: Any, tail: float | None) -> De
     return selected
 
 
-def selection_doubts(triangle: Any, factors: DevelopmentFactors) -> dict[int, str]:
+def selection_warnings(triangle: Any, factors: DevelopmentFactors) -> dict[int, str]:
     """The selections that are far from every average, by their place among the factors.
 
     Args:
@@ -83,7 +83,7 @@ def selection_doubts(triangle: Any, factors: DevelopmentFactors) -> dict[int, st
         A warning for each such factor, under its place, counted from zero.
 
     >>> paid = [[100, 150, 165], [100, 130], [90]]
-    >>> selection_doubts(paid, DevelopmentFactors([12, 24, 36], [1.4, 1.6]))
+    >>> selection_warnings(paid, DevelopmentFactors([12, 24, 36], [1.4, 1.6]))
     {1: 'The factor of 1.600 from 24 months is far from every average, which run from 1.100 to 1.100.'}
     """
     doubts = {}
@@ -99,7 +99,7 @@ def selection_doubts(triangle: Any, factors: DevelopmentFactors) -> dict[int, st
     return doubts
 
 
-def tail_doubts(factors: DevelopmentFactors) -> list[str]:
+def tail_warnings(factors: DevelopmentFactors) -> list[str]:
     """A tail such as 5 for 5% is in range, but the last factor gives no sign of it."""
     if not factors.factors.size:
         return []

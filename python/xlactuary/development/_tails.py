@@ -1,4 +1,7 @@
-"""Tail factors by curve fitting: least squares on the logarithm of each factor's development, f - 1."""
+"""Tail factors by curve fitting: least squares on the logarithm of each factor's development, f - 1.
+
+The curves and their numbering are those of the chainladder package's `TailCurve`.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""Ultimates by the chain ladder, Bornhuetter-Ferguson, Benktander, Cape Cod and expected loss methods."""
+"""Ultimates by the chain ladder, Bornhuetter-Ferguson, Benktander, Cape Cod and expected loss methods.
+
+They are defined as in the chainladder package. docs/methods/development.md gives the formulas.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +17,7 @@ from xlactuary._base.results import Result, amount_text
 from xlactuary.development._averages import DevelopmentFactors
 from xlactuary.development._interpolation import exposure_basis, factors_at, shares_occurred
 from xlactuary.development._origins import by_origin
-from xlactuary.development._selections import selected_factors, selection_doubts, tail_doubts
+from xlactuary.development._selections import selected_factors, selection_warnings, tail_warnings
 from xlactuary.triangle import Triangle, as_triangle
 
 _NAMES = {
@@ -137,8 +140,8 @@ def ultimates(
     check_choice(method, METHODS, "method")
     triangle = as_triangle(triangle)
     selected, basis = selected_factors(triangle, factors, tail), exposure_basis(triangle, basis)
-    warnings = [] if factors is None else list(selection_doubts(triangle, selected).values())
-    warnings += tail_doubts(selected)
+    warnings = [] if factors is None else list(selection_warnings(triangle, selected).values())
+    warnings += tail_warnings(selected)
     latest = triangle.latest
     to_ultimate = factors_at(selected.ages, selected.to_ultimate, triangle.latest_ages, basis=basis)
     needed = latest != 0 if method == "chain_ladder" else np.full(latest.size, method != "expected")

@@ -206,7 +206,7 @@ def compare(observed: ObservedClaims, families: tuple[str, ...]) -> SeverityComp
             refused[family], refused_aic[family] = error.reason, aic
             continue
         gap = _largest_gap(observed, size)
-        doubts = _doubts(observed, family, gap)
+        doubts = _warnings(observed, family, gap)
         fits.append(
             SeverityFit(size, observed.lowest_threshold, log_likelihood, aic, gap, doubts, likelihood, point)
         )
@@ -251,7 +251,7 @@ def _largest_gap(observed: ObservedClaims, size: Size) -> float:
     return float((np.maximum(before - fitted, fitted - after) - allowed).max())
 
 
-def _doubts(observed: ObservedClaims, family: str, gap: float) -> tuple[str, ...]:
+def _warnings(observed: ObservedClaims, family: str, gap: float) -> tuple[str, ...]:
     exact, doubts = observed.exact, [*observed.warnings]
     if exact.counts.sum() < _FEW_CLAIMS:
         doubts.append(f"Only {in_words(exact.counts.sum())} uncapped claims: the fit is very uncertain.")

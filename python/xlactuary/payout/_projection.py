@@ -163,7 +163,7 @@ def project_payments(
         first_period(ages[-1], exposure),
     )
     immature = immature_origins(triangle, factors, triangle.ages[0]) if by_factor.all() else []
-    warnings = [*_doubts(triangle, exposure, paid, kept), *immature]
+    warnings = [*_warnings(triangle, exposure, paid, kept), *immature]
     if (exposed := kept & (ages < 12 * exposure.span)).any():
         where = "leave out" if to_date else "include"
         (notes if to_date else warnings).insert(
@@ -201,7 +201,7 @@ def _checked_expected(value: float, ultimates: Floats) -> float:
     return expected
 
 
-def _doubts(triangle: Triangle, exposure: Basis, paid: Floats, kept: Flags) -> list[str]:
+def _warnings(triangle: Triangle, exposure: Basis, paid: Floats, kept: Flags) -> list[str]:
     ages = triangle.latest_ages
     on_diagonal = ages[-1] + 12 * exposure.origin * np.arange(ages.size)[::-1]
     cases = {

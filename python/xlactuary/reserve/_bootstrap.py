@@ -19,7 +19,7 @@ from xlactuary._base.limits import MAX_TRIALS
 from xlactuary._base.results import Result, amount_text, scalar_or_array
 from xlactuary.development import average_factors
 from xlactuary.development._links import link_amounts
-from xlactuary.reserve import _doubts
+from xlactuary.reserve import _warnings
 from xlactuary.reserve._checks import checked_amounts, checked_probabilities, checked_triangle
 from xlactuary.reserve._part_year import Standing, standing
 from xlactuary.triangle import Triangle
@@ -56,7 +56,7 @@ class BootstrapReserves(Result):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What needs a look."""
-        return tuple(_doubts.about_range(self._triangle, np.quantile(self.draws, _doubts.LEVELS)))
+        return tuple(_warnings.about_range(self._triangle, np.quantile(self.draws, _warnings.LEVELS)))
 
     def quantile(self, p: ArrayLike) -> Floats:
         """The amount that a share `p` of the trials stay below. One beyond all the trials is refused."""
@@ -81,7 +81,10 @@ class BootstrapReserves(Result):
         return 1 - self.cdf(amount)
 
     def _columns(self) -> Mapping[str, ArrayLike]:
-        return {"Probability": _doubts.TABLE_LEVELS, "Reserve": np.quantile(self.draws, _doubts.TABLE_LEVELS)}
+        return {
+            "Probability": _warnings.TABLE_LEVELS,
+            "Reserve": np.quantile(self.draws, _warnings.TABLE_LEVELS),
+        }
 
     def _headline(self) -> str:
         return f"{self.draws.size:,} trials, mean {amount_text(self.mean)}, sd {amount_text(self.sd)}"

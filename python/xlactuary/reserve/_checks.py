@@ -10,11 +10,11 @@ from xlactuary._base.arrays import Floats
 from xlactuary._base.checks import as_floats, refuse
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import check_limit
-from xlactuary.development import DevelopmentFactors, average_factors, factors_at, selection_doubts
+from xlactuary.development import DevelopmentFactors, average_factors, factors_at, selection_warnings
 from xlactuary.development._averages import checked_tail
 from xlactuary.development._factor_table import as_factors
 from xlactuary.development._interpolation import exposure_basis
-from xlactuary.development._selections import selected_factors, tail_doubts
+from xlactuary.development._selections import selected_factors, tail_warnings
 from xlactuary.triangle import Triangle, as_triangle
 
 MAX_AGES = 600
@@ -56,7 +56,7 @@ def own_selections(triangle: Triangle, factors: Any, tail: float) -> tuple[Float
     """The selected factor from each of the triangle's ages or NaN, the tail, and any doubts."""
     steps = triangle.ages.size - 1
     if factors is None:
-        doubts = () if checked_tail(tail) == 1 else tuple(tail_doubts(average_factors(triangle, tail=tail)))
+        doubts = () if checked_tail(tail) == 1 else tuple(tail_warnings(average_factors(triangle, tail=tail)))
         return np.full(steps, np.nan), float(tail), doubts
     factors = as_factors(factors, "factors")
     if isinstance(factors, np.ndarray) and np.isnan(factors).any() and factors.size in (steps, steps + 1):
@@ -64,8 +64,8 @@ def own_selections(triangle: Triangle, factors: Any, tail: float) -> tuple[Float
     selected = selected_factors(triangle, factors, None if tail == 1 else tail)
     blank_last = np.isnan(selected.factors[-1:]).any()
     doubts = (
-        *selection_doubts(triangle, selected).values(),
-        *tail_doubts(average_factors(triangle, tail=selected.tail) if blank_last else selected),
+        *selection_warnings(triangle, selected).values(),
+        *tail_warnings(average_factors(triangle, tail=selected.tail) if blank_last else selected),
     )
     if np.array_equal(selected.ages, triangle.ages):
         return selected.factors, selected.tail, doubts

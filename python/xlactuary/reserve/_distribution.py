@@ -17,7 +17,7 @@ from xlactuary._base.checks import refuse, seeded_generator, whole_number
 from xlactuary._base.errors import InputError
 from xlactuary._base.limits import MAX_TRIALS
 from xlactuary._base.results import Result, amount_text, scalar_or_array
-from xlactuary.reserve import _curve, _doubts
+from xlactuary.reserve import _curve, _warnings
 from xlactuary.reserve._checks import checked_amounts, checked_probabilities
 from xlactuary.reserve._model import Model, Step
 from xlactuary.zeff import _deviates
@@ -61,8 +61,8 @@ class ReserveDistribution(Result):
         """What needs a look."""
         if self._model is None:
             return ()
-        ends = self.quantile(_doubts.LEVELS, strict=False)
-        return (*self._model.warnings, *_doubts.about_range(self._model.triangle, ends, advise=True))
+        ends = self.quantile(_warnings.LEVELS, strict=False)
+        return (*self._model.warnings, *_warnings.about_range(self._model.triangle, ends, advise=True))
 
     def quantile(self, p: ArrayLike, *, strict: bool = True) -> Floats:
         """The amount that the reserve stays below with probability `p`.
@@ -119,12 +119,12 @@ class ReserveDistribution(Result):
 
     def _columns(self) -> Mapping[str, ArrayLike]:
         return {
-            "Probability": _doubts.TABLE_LEVELS,
-            "Reserve": self.quantile(_doubts.TABLE_LEVELS, strict=False),
+            "Probability": _warnings.TABLE_LEVELS,
+            "Reserve": self.quantile(_warnings.TABLE_LEVELS, strict=False),
         }
 
     def _headline(self) -> str:
-        low, median, high = map(amount_text, self.quantile(_doubts.LEVELS, strict=False))
+        low, median, high = map(amount_text, self.quantile(_warnings.LEVELS, strict=False))
         return f"median {median}, 90% range {low} to {high}"
 
     def _error_estimate(self, p: Floats) -> Floats:

@@ -1,11 +1,14 @@
 """One way in to every method: the paper's, `calibrated` and `credibility`."""
 
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
+from xlactuary._base.results import Result
 from xlactuary.reserve._distribution import (
     ReserveDistribution,
     convolved_origins,
@@ -15,6 +18,23 @@ from xlactuary.reserve._distribution import (
 from xlactuary.reserve._factors import Factors
 from xlactuary.reserve._model import Model, build_model
 from xlactuary.reserve._range import ReserveRange, reserve_range
+from xlactuary.reserve._warnings import TABLE_LEVELS
+
+
+class ReservesByOrigin(Result, tuple[ReserveDistribution | ReserveRange, ...]):
+    """Each origin's distribution."""
+
+    _origins: tuple[str, ...]
+
+    def _columns(self) -> Mapping[str, ArrayLike]:
+        quantiles = np.array([reserve.quantile(TABLE_LEVELS, strict=False) for reserve in self]).T
+        return {
+            "Origin": self._origins,
+            **{f"{100 * p:g}%": row for p, row in zip(TABLE_LEVELS, quantiles, strict=True)},
+        }
+
+    def _headline(self) -> str:
+        return f"origins {self._origins[0]} to {self._origins[-1]}"
 
 
 def reserve_distribution(
@@ -56,20 +76,23 @@ def reserves_by_origin(
     theta: float | None = None,
     benchmark: Any = None,
     estimate: ArrayLike | None = None,
-) -> tuple[ReserveDistribution | ReserveRange, ...]:
+) -> ReservesByOrigin:
     """Each origin's reserve alone.
 
     Args:
         triangle, method, factors, theta, benchmark, estimate: As for `reserve_distribution`.
 
     Returns:
-        A distribution for each origin, oldest first. Their quantiles do not add up to the total's.
+        A tuple of distributions, oldest origin first, with `to_frame()`. Their quantiles do not add up to
+        the total's.
 
     >>> round(reserves_by_origin([[100, 200, 220], [110, 230, 250], [120, 235], [130]])[-1].quantile(0.5))
     157
     """
     model = _model(triangle, method, factors, theta, benchmark, estimate)
-    return convolved_origins(model) if isinstance(model, Model) else model.by_origin
+    reserves = ReservesByOrigin(convolved_origins(model) if isinstance(model, Model) else model.by_origin)
+    reserves._origins = model.triangle.origins if isinstance(model, Model) else model.origins
+    return reserves
 
 
 def simulate_reserves(

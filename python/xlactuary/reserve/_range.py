@@ -16,7 +16,7 @@ from xlactuary._base.limits import MAX_POINTS, MAX_TRIALS, check_limit
 from xlactuary._base.results import Result, amount_text, scalar_or_array
 from xlactuary.development._links import Exclusion
 from xlactuary.development._origins import origin_labels, origin_row
-from xlactuary.reserve import _doubts, _settings
+from xlactuary.reserve import _settings, _warnings
 from xlactuary.reserve._benchmarks import benchmark_for
 from xlactuary.reserve._blend import GUESSED_ERROR, Blend, blend_factors, checked_blend
 from xlactuary.reserve._checks import checked_amounts, checked_probabilities, checked_triangle
@@ -73,9 +73,9 @@ class ReserveRange(Result):
             return ()
         return (
             *self.blend.warnings,
-            *_doubts.about_blend(self._triangle, self.blend),
-            *_doubts.about_estimate(self._triangle, self.mean, self.model_mean, self.sd),
-            *_doubts.about_range(self._triangle, self.quantile(_doubts.LEVELS)),
+            *_warnings.about_blend(self._triangle, self.blend),
+            *_warnings.about_estimate(self._triangle, self.mean, self.model_mean, self.sd),
+            *_warnings.about_range(self._triangle, self.quantile(_warnings.LEVELS)),
         )
 
     def quantile(self, p: ArrayLike, *, strict: bool = True) -> Floats:
@@ -120,16 +120,16 @@ class ReserveRange(Result):
 
     def _columns(self) -> Mapping[str, ArrayLike]:
         rows = (*self.by_origin, self)
-        ends = np.array([row.quantile(_doubts.LEVELS) for row in rows]).T
+        ends = np.array([row.quantile(_warnings.LEVELS) for row in rows]).T
         return {
             "Origin": (*self.origins, "Total" if self.origins else "This origin"),
             "Mean": [row.mean for row in rows],
             "Standard deviation": [row.sd for row in rows],
-            **{f"{p:.0%}": amounts for p, amounts in zip(_doubts.LEVELS, ends, strict=True)},
+            **{f"{p:.0%}": amounts for p, amounts in zip(_warnings.LEVELS, ends, strict=True)},
         }
 
     def _headline(self) -> str:
-        low, median, high = map(amount_text, self.quantile(_doubts.LEVELS))
+        low, median, high = map(amount_text, self.quantile(_warnings.LEVELS))
         return f"mean {amount_text(self.mean)}, median {median}, 90% range {low} to {high}"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlactuary._base.arrays import Floats
 from xlactuary._base.errors import InputError
-from xlactuary.development import Ultimates, selection_doubts, ultimates
+from xlactuary.development import Ultimates, selection_warnings, ultimates
 from xlactuary.development._origins import by_origin, origin_row
 from xlactuary.review._selection import FactorSelection
 from xlactuary.triangle import Triangle
@@ -74,7 +74,7 @@ def method_table(
             if kind == "paid":
                 project(kind, "expected", priced, exposure=exposures, loss_ratio=ratios)
         if kind == "paid":
-            on_factors = selection_doubts(chosen.triangle, chosen.selected).values()
+            on_factors = selection_warnings(chosen.triangle, chosen.selected).values()
             warnings += [warning for warning in result.warnings if warning not in on_factors]
     return MethodTable(to_date, to_occur, to_ultimate, tuple(warnings))
 

@@ -232,7 +232,7 @@ def review_reserve(
         warnings=(),
     )
     on_factors = [warning for kind, each in selections.items() for warning in factor_warnings(each, kind)]
-    warnings += [*table.warnings, *_doubts(review, picked.choices)]
+    warnings += [*table.warnings, *_warnings(review, picked.choices)]
     return replace(review, warnings=(*on_factors, *picked.warnings, *warnings))
 
 
@@ -246,7 +246,7 @@ def _whole_premium(premium: Floats, occurred: Floats, earned: bool | None) -> Fl
     return premium / occurred if earned else premium
 
 
-def _doubts(review: ReserveReview, picks: tuple[Choice, ...]) -> list[str]:
+def _warnings(review: ReserveReview, picks: tuple[Choice, ...]) -> list[str]:
     def off(pick: Choice) -> bool:
         weights = [weight for weight in pick.values() if weight] if isinstance(pick, Mapping) else [1]
         return set(weights) != {1} and min(abs(sum(weights) / full - 1) for full in (1, 100)) > WEIGHTS_OFF

@@ -42,7 +42,7 @@ class FactorSelection(Result):
         typed: The actuary's own, and NaN where the default stands.
         averages: The usual averages after the exclusions, by name.
         fitted_tails: The tail of each curve that can be fitted to the default factors.
-        doubts: The end of each sentence of `warnings`, by the place of its factor.
+        reasons: The end of each sentence of `warnings`, by the place of its factor.
     """
 
     triangle: Triangle
@@ -52,7 +52,7 @@ class FactorSelection(Result):
     exclude: tuple[Exclusion, ...]
     averages: Mapping[str, Floats]
     fitted_tails: Mapping[str, float]
-    doubts: Mapping[int, str]
+    reasons: Mapping[int, str]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,7 +82,7 @@ def factor_warnings(selection: FactorSelection, kind: str = "", cells: Sequence[
     if cells:
         periods = [f"{period} ({cell})" for period, cell in zip(periods, cells, strict=True)]
     factor = f"{kind} factor".strip()
-    return tuple(f"The {factor} for {periods[place]} {doubt}" for place, doubt in selection.doubts.items())
+    return tuple(f"The {factor} for {periods[place]} {reason}" for place, reason in selection.reasons.items())
 
 
 def last_whole_age(triangle: Triangle) -> float:
@@ -192,7 +192,7 @@ def _fitted_tails(default: DevelopmentFactors, fit_from: float | None) -> dict[s
 
 
 def _far_off(typed: Floats, averages: Floats, tails: list[float]) -> dict[int, str]:
-    """By the bounds of `development.selection_doubts`, but against the averages after the exclusions."""
+    """By the bounds of `development.selection_warnings`, but against the averages after the exclusions."""
     doubts = {}
     for place in np.flatnonzero(np.isfinite(typed)).tolist():
         is_tail = place == typed.size - 1

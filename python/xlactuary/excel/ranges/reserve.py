@@ -27,8 +27,8 @@ from xlactuary.reserve import (
 )
 from xlactuary.reserve._benchmarks import ALL_LINES, line_key
 from xlactuary.reserve._blend import BLEND_HEADINGS as BLEND_HEADINGS
-from xlactuary.reserve._doubts import TABLE_LEVELS
 from xlactuary.reserve._mack_range import MackRange
+from xlactuary.reserve._warnings import TABLE_LEVELS
 from xlactuary.triangle import Triangle
 
 FACTOR_HEADINGS = ("age", "mu", "sigma", "n")

@@ -39,7 +39,7 @@ _NO_CLOCK = datetime(2000, 1, 1)
 
 
 class Unknown(Exception):
-    """A formula whose value cannot be had here. The message says why, and `cell` where it starts."""
+    """A formula whose value cannot be computed here. The message says why, and `cell` where it starts."""
 
     def __init__(self, reason: str, cell: CellKey | None = None) -> None:
         super().__init__(reason)

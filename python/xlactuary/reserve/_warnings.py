@@ -1,6 +1,6 @@
 """When a reserve range needs a look. Each bound trades a missed fault against a needless warning.
 
-tests/reserve/test_doubts.py has a case on either side of each.
+tests/reserve/test_warnings.py has a case on either side of each.
 """
 
 from collections.abc import Iterator

@@ -15,7 +15,7 @@ from xlactuary.reserve import (
     reserve_distribution,
     reserve_range,
 )
-from xlactuary.reserve._doubts import about_blend, about_range
+from xlactuary.reserve._warnings import about_blend, about_range
 from xlactuary.triangle import read_triangle
 
 GENINS = read_triangle(rows("genins"))
