@@ -47,7 +47,7 @@ def _refusals():
             with pytest.raises(InputError, match="within 1%"):
                 ratio_distribution(risks, scheme=scheme, years=years)
 
-        return best_seconds(refuse, repeats=1)
+        return best_seconds(refuse, repeats=2)
 
     cases = [
         ("lognormal 2", 4, 20, "double", 3039),

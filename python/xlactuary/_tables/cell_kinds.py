@@ -146,7 +146,7 @@ def _classify(grid: Stored, default_mark: DecimalMark | None) -> Contents:
     flat = grid.ravel()
     cells = flat.tolist()
     with suppress(TypeError):  # unless some cell is not text
-        if are_plainly_words(cells):
+        if cells and isinstance(cells[0], str) and are_plainly_words(list(set(cells))):
             return Contents(
                 grid, np.full(grid.shape, Kind.TEXT, dtype=np.uint8), np.broadcast_to(np.nan, grid.shape)
             )
