@@ -32,7 +32,6 @@ from xlactuary.reserve._warnings import TABLE_LEVELS
 from xlactuary.triangle import Triangle
 
 FACTOR_HEADINGS = ("age", "mu", "sigma", "n")
-VARIANCE_HEADINGS = ("source", "standard deviation", "share of variance")
 MOMENT_HEADINGS = ("mean", "standard deviation", "process share", "parameter share", "common shock share")
 BENCHMARK_CHOICES = (ALL_LINES, *BENCHMARKS.values())
 OUT_OF_REACH = "out of reach"
@@ -124,7 +123,7 @@ def _noted_rows(columns: Sequence[Any], notes: Sequence[str]) -> Rows:
 
 
 def variance_rows(reserve: ReserveRange) -> Rows:
-    """The rows under VARIANCE_HEADINGS: process, parameter, common shock and their total."""
+    """The standard deviation and share of variance of the process, parameter, shock and total."""
     total = sum(reserve.variance)
     parts = zip(_SOURCES, [*reserve.variance, total], strict=True)
     return [[name, math.sqrt(part), part / total if total else None] for name, part in parts]
